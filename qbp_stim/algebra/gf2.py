@@ -1,0 +1,139 @@
+"""Linear algebra over GF(2).
+
+Matrices cross module boundaries as SciPy CSR. Elimination packs each vector into a Python integer, bit i being
+entry i, so that adding two vectors is one XOR over machine words.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeAlias, cast
+
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse
+
+# The matrix class, not the array class, because ldpc accepts only that one.
+BinaryMatrix: TypeAlias = "sparse.csr_matrix[np.uint8]"
+Indices: TypeAlias = npt.NDArray[np.int64]
+
+
+def as_binary_matrix(matrix: Any, name: str = "the matrix") -> BinaryMatrix:
+    """Copies nested lists, a NumPy array or a SciPy sparse matrix to CSR, refusing entries other than 0 and 1."""
+    if not sparse.issparse(matrix):
+        try:
+            matrix = np.asarray(matrix)
+        except ValueError:
+            raise ValueError(f"{name} has rows of different lengths") from None
+    if matrix.ndim != 2:
+        raise ValueError(f"{name} must be two-dimensional (checks x bits), got shape {matrix.shape}")
+    if sparse.issparse(matrix):
+        entries = cast(Any, matrix).tocoo(copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, columns, values = entries.row, entries.col, entries.data
+    else:
+        if matrix.dtype.kind not in "biufcO":
+            raise ValueError(f"{name} must hold the numbers 0 and 1, got entries of type {matrix.dtype}")
+        rows, columns = np.nonzero(matrix != 0)
+        values = matrix[rows, columns]
+    for index in np.flatnonzero(values != 1)[:1]:
+        raise ValueError(
+            f"{name} is not binary: row {rows[index]}, column {columns[index]} holds {values[index]}; "
+            "entries must be 0 or 1"
+        )
+    return from_entries(rows, columns, matrix.shape)
+
+
+def from_entries(rows: npt.ArrayLike, columns: npt.ArrayLike, shape: tuple[int, int]) -> BinaryMatrix:
+    """The matrix with a one at each (row, column). Repeated positions cancel in pairs."""
+    rows, columns = np.asarray(rows, dtype=np.int64), np.asarray(columns, dtype=np.int64)
+    return _reduce_entries(sparse.csr_matrix((np.ones(len(rows), np.uint8), (rows, columns)), shape=shape))
+
+
+def multiply(left: Any, right: Any) -> BinaryMatrix:
+    """The product of two uint8 sparse matrices, modulo 2."""
+    return _reduce_entries(sparse.csr_matrix(left @ right))
+
+
+def _reduce_entries(matrix: BinaryMatrix) -> BinaryMatrix:
+    # Sums wrap at 256, which keeps their parity.
+    matrix.data &= 1
+    matrix.eliminate_zeros()
+    matrix.sort_indices()
+    return matrix
+
+
+def pack_rows(matrix: Any) -> Iterator[int]:
+    """Each row of a sparse binary matrix as an integer."""
+    matrix = matrix.tocsr()
+    starts, columns = matrix.indptr.tolist(), matrix.indices.tolist()
+    for row in range(matrix.shape[0]):
+        vector = 0
+        for column in columns[starts[row] : starts[row + 1]]:
+            vector |= 1 << column
+        yield vector
+
+
+def support(vector: int) -> Indices:
+    """The positions of a packed vector's ones, ascending."""
+    octets = np.frombuffer(vector.to_bytes((vector.bit_length() + 7) // 8, "little"), np.uint8)
+    return np.flatnonzero(np.unpackbits(octets, bitorder="little"))
+
+
+def unpack_rows(vectors: Iterable[int], width: int) -> BinaryMatrix:
+    """The inverse of `pack_rows`."""
+    supports = [support(vector) for vector in vectors]
+    rows = np.repeat(np.arange(len(supports)), [len(ones) for ones in supports])
+    return from_entries(rows, np.concatenate([np.empty(0, np.int64), *supports]), (len(supports), width))
+
+
+class Span:
+    """A subspace, held in echelon form: each basis vector is filed under its highest one, its pivot."""
+
+    def __init__(self, vectors: Iterable[int] = ()) -> None:
+        self.by_pivot: dict[int, int] = {}
+        for vector in vectors:
+            self.add(vector)
+
+    def __len__(self) -> int:
+        return len(self.by_pivot)
+
+    def __contains__(self, vector: int) -> bool:
+        return self.reduce(vector) == 0
+
+    def reduce(self, vector: int) -> int:
+        """Adds basis vectors until the highest one is no pivot; zero if the vector lies in the span."""
+        by_pivot = self.by_pivot
+        while basis_vector := by_pivot.get(vector.bit_length() - 1):
+            vector ^= basis_vector
+        return vector
+
+    def add(self, vector: int) -> bool:
+        """Extends the span, and says whether it grew."""
+        if vector := self.reduce(vector):
+            self.by_pivot[vector.bit_length() - 1] = vector
+        return vector != 0
+
+    def orthogonal_vectors(self, free_positions: Iterable[int], width: int) -> BinaryMatrix:
+        """For each non-pivot position given, the vector orthogonal to the span on it and the pivots alone."""
+        # Back-substitution for all vectors at once: bit j of columns[i] is entry i of vector j.
+        columns = [0] * width
+        count = 0
+        for count, position in enumerate(free_positions, start=1):
+            columns[position] = 1 << (count - 1)
+        for pivot in sorted(self.by_pivot):
+            total = 0
+            for position in support(self.by_pivot[pivot]).tolist():
+                total ^= columns[position]
+            columns[pivot] = total
+        return unpack_rows(columns, count).T.tocsr()
+
+
+def rank(matrix: Any) -> int:
+    """The rank of a sparse binary matrix."""
+    return len(Span(pack_rows(matrix)))
+
+
+def null_space(matrix: Any) -> BinaryMatrix:
+    """A basis, as rows, of the vectors that a sparse binary matrix sends to zero."""
+    span, width = Span(pack_rows(matrix)), matrix.shape[1]
+    return span.orthogonal_vectors((i for i in range(width) if i not in span.by_pivot), width)

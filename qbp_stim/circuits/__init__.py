@@ -1,0 +1,1 @@
+"""Schedules, noise models and memory experiments."""

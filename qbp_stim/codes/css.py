@@ -1,0 +1,66 @@
+"""CSS codes."""
+
+from functools import cached_property
+from typing import Any
+
+from qbp_stim.algebra import gf2
+from qbp_stim.algebra.gf2 import BinaryMatrix
+from qbp_stim.algebra.validation import require_choice
+from qbp_stim.codes.logicals import logical_operators
+from qbp_stim.codes.structure import ProductStructure
+
+
+class CSSCode:
+    """A CSS code, given by its X and Z checks (checks x qubits). Checks may be redundant.
+
+    >>> code = CSSCode([[1, 1, 1, 1]], [[1, 1, 1, 1]])
+    >>> code.n, code.k
+    (4, 2)
+    """
+
+    #: Set by the product, for the algorithms that can use it.
+    structure: ProductStructure | None = None
+
+    def __init__(self, hx: Any, hz: Any) -> None:
+        self.hx: BinaryMatrix = gf2.as_binary_matrix(hx, "hx")
+        self.hz: BinaryMatrix = gf2.as_binary_matrix(hz, "hz")
+        if self.hx.shape[1] != self.hz.shape[1]:
+            raise ValueError(
+                f"hx has {self.hx.shape[1]} columns and hz has {self.hz.shape[1]}; both need one for each qubit"
+            )
+        x_checks, z_checks = gf2.multiply(self.hx, self.hz.T).nonzero()
+        if len(x_checks):
+            raise ValueError(
+                f"the checks do not commute: X check {x_checks[0]} and Z check {z_checks[0]} share an odd "
+                "number of qubits; hx @ hz.T must be zero modulo 2"
+            )
+
+    def __repr__(self) -> str:
+        return f"<CSSCode: {self.n} qubits, {self.hx.shape[0]} X checks, {self.hz.shape[0]} Z checks>"
+
+    @property
+    def n(self) -> int:
+        return self.hx.shape[1]
+
+    @cached_property
+    def k(self) -> int:
+        return self.n - gf2.rank(self.hx) - gf2.rank(self.hz)
+
+    @property
+    def logical_x(self) -> BinaryMatrix:
+        """k logical X operators, as rows; `logical_x @ logical_z.T` is the identity modulo 2."""
+        return self._logicals[0]
+
+    @property
+    def logical_z(self) -> BinaryMatrix:
+        """k logical Z operators, as rows."""
+        return self._logicals[1]
+
+    @cached_property
+    def _logicals(self) -> tuple[BinaryMatrix, BinaryMatrix]:
+        return logical_operators(self.hx, self.hz)
+
+
+def require_basis(basis: object) -> str:
+    """Returns "X" or "Z", accepting either letter case."""
+    return require_choice(basis.upper() if isinstance(basis, str) else basis, "basis", "XZ")

@@ -1,0 +1,31 @@
+"""Advice for products that encode nothing because of how their inputs are oriented."""
+
+from dataclasses import replace
+from itertools import combinations
+
+from qbp_stim.codes.css import CSSCode
+from qbp_stim.codes.product import assemble
+
+
+def require_logical_qubits(code: CSSCode) -> None:
+    """Refuses a code with k = 0, naming a transposition that would work."""
+    if code.k == 0:
+        raise ValueError(explain_empty_code(code))
+
+
+def explain_empty_code(code: CSSCode) -> str:
+    """Says that a code has k = 0, and which fewest inputs to transpose so that it encodes something."""
+    message = "this code encodes no logical qubit (k = 0)"
+    if (structure := code.structure) is None:
+        return message
+    for count in range(1, structure.p + 1):
+        for axes in combinations(reversed(range(structure.p)), count):
+            inputs = tuple(matrix.T if axis in axes else matrix for axis, matrix in enumerate(structure.inputs))
+            try:
+                other = assemble(replace(structure, inputs=inputs))
+            except ValueError:  # Past the size limit, so of no use as advice.
+                continue
+            if other.k:
+                numbers = " and ".join(f"input {axis + 1}" for axis in sorted(axes))
+                return f"{message}; transpose {numbers} (counting from 1) to get [[{other.n},{other.k}]]"
+    return f"{message}, and no transposition of its inputs was found to help"

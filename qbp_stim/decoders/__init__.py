@@ -1,0 +1,1 @@
+"""Decoders: a detector error model goes in, predictions come out."""

@@ -1,0 +1,1 @@
+"""Sweeps, the statistics file, threshold fits and the comparison."""
