@@ -109,4 +109,4 @@ def _is_circulant(matrix: BinaryMatrix) -> bool:
     if matrix.shape[0] != matrix.shape[1]:
         return False
     shift = np.roll(np.arange(matrix.shape[0]), 1)
-    return (matrix[shift][:, shift] - matrix).count_nonzero() == 0
+    return bool((matrix[shift][:, shift] - matrix).count_nonzero() == 0)
