@@ -1,0 +1,53 @@
+"""Failure rates with their intervals, and the conversion to a rate per logical qubit per round."""
+
+import math
+from dataclasses import dataclass
+
+from scipy.special import betaincinv
+
+
+@dataclass(frozen=True)
+class Rate:
+    """An estimated probability with its interval. Where nothing was seen, only `high` says anything."""
+
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        if self.value == 0:
+            return f"< {self.high:.2g}"
+        return f"{self.value:.3g} [{self.low:.3g}, {self.high:.3g}]"
+
+
+def binomial_rate(failures: int, shots: int, *, confidence: float = 0.95) -> Rate:
+    """The failure rate with its Clopper–Pearson interval, which never covers less often than it claims.
+
+    >>> print(binomial_rate(10, 1000))
+    0.01 [0.00481, 0.0183]
+    >>> print(binomial_rate(0, 1000))
+    < 0.0037
+    """
+    if not 0 <= failures <= shots:
+        raise ValueError(f"failures must be between 0 and the {shots} shots, got {failures}")
+    tail = (1 - confidence) / 2
+    low = float(betaincinv(failures, shots - failures + 1, tail)) if failures else 0.0
+    high = float(betaincinv(failures + 1, shots - failures, 1 - tail)) if failures < shots else 1.0
+    return Rate(failures / shots if shots else 0.0, low, high)
+
+
+def per_qubit_per_round(shot_rate: Rate, *, k: int, rounds: int) -> Rate:
+    """The flip probability of one logical qubit in one round that would explain a rate of failed shots.
+
+    It supposes that the k qubits and the rounds flip independently; two flips of one qubit cancel. Beyond the
+    rate 1 − 2⁻ᵏ of pure guessing the answer stays at one half.
+
+    >>> f"{per_qubit_per_round(Rate(1e-20, 0, 1), k=10, rounds=5).value:.1e}"
+    '2.0e-22'
+    """
+
+    def convert(rate: float) -> float:
+        qubit = -math.expm1(math.log1p(-rate) / k) if rate < 1 else 1.0
+        return -math.expm1(math.log1p(-2 * qubit) / rounds) / 2 if qubit < 0.5 else 0.5
+
+    return Rate(convert(shot_rate.value), convert(shot_rate.low), convert(shot_rate.high))
