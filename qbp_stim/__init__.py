@@ -1,20 +1,42 @@
 """Quantum bootstrap product codes for Stim and sinter."""
 
 from qbp_stim.algebra.bootstrap import solve_bootstrap
+from qbp_stim.circuits.extraction import syndrome_round
+from qbp_stim.circuits.memory import memory_circuit
+from qbp_stim.circuits.noise import NoiseModel, noise_model
+from qbp_stim.circuits.noisy import add_noise
+from qbp_stim.circuits.schedule import Schedule
+from qbp_stim.circuits.scheduling import find_schedule
 from qbp_stim.codes.classical import ClassicalCode, hamming, repetition, ring
 from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.families import hypergraph_product, toric, xcube
+from qbp_stim.codes.files.read import read_css, read_matrix
+from qbp_stim.codes.names import code_family
 from qbp_stim.codes.product import bootstrap_product
+from qbp_stim.codes.regular import random_regular
+from qbp_stim.codes.tetra_digit import tetra_digit
 
 __all__ = [
     "CSSCode",
     "ClassicalCode",
+    "NoiseModel",
+    "Schedule",
+    "add_noise",
     "bootstrap_product",
+    "code_family",
+    "find_schedule",
     "hamming",
     "hypergraph_product",
+    "memory_circuit",
+    "noise_model",
+    "random_regular",
+    "read_css",
+    "read_matrix",
     "repetition",
     "ring",
     "solve_bootstrap",
+    "syndrome_round",
+    "tetra_digit",
     "toric",
     "xcube",
 ]

@@ -6,8 +6,9 @@ from typing import Any
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.algebra.validation import require_choice
+from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight
 from qbp_stim.codes.logicals import logical_operators
-from qbp_stim.codes.structure import ProductStructure
+from qbp_stim.codes.structure import Lattice, ProductStructure
 
 
 class CSSCode:
@@ -20,6 +21,8 @@ class CSSCode:
 
     #: Set by the product, for the algorithms that can use it.
     structure: ProductStructure | None = None
+    #: Set for a code that is defined on a lattice and is not built as a product.
+    lattice: Lattice | None = None
 
     def __init__(self, hx: Any, hz: Any) -> None:
         self.hx: BinaryMatrix = gf2.as_binary_matrix(hx, "hx")
@@ -55,6 +58,12 @@ class CSSCode:
     def logical_z(self) -> BinaryMatrix:
         """k logical Z operators, as rows."""
         return self._logicals[1]
+
+    def distance(self, basis: str, *, seconds: float = DEFAULT_SECONDS) -> Distance:
+        """Bounds on the weight of the lightest logical operator of type "X" or "Z", found within a time budget."""
+        if require_basis(basis) == "X":
+            return minimum_weight(self.hz, self.logical_z, seconds=seconds, known=self.logical_x)
+        return minimum_weight(self.hx, self.logical_x, seconds=seconds, known=self.logical_z)
 
     @cached_property
     def _logicals(self) -> tuple[BinaryMatrix, BinaryMatrix]:

@@ -40,7 +40,7 @@ def bootstrap_product(inputs: Iterable[Any], q: int, w: int, *, max_size: int = 
 
 def assemble(structure: ProductStructure, max_size: int = MAX_SIZE) -> CSSCode:
     """Builds the check matrices of a plain or lifted product."""
-    _require_size(structure, require_integer(max_size, "max_size", minimum=1))
+    require_size(_size_parts(structure), cell_count(structure.qubit_blocks), max_size)
     hx = boundary_map(structure, structure.qubit_blocks, structure.x_blocks)
     hz = boundary_map(structure, structure.z_blocks, structure.qubit_blocks).T
     code = CSSCode(hx, hz)
@@ -71,11 +71,13 @@ def _terms(structure: ProductStructure, sources: Sequence[Block]) -> Iterator[tu
             yield source, monomial
 
 
-def _require_size(structure: ProductStructure, max_size: int) -> None:
-    for size in accumulate(_size_parts(structure)):
+def require_size(parts: Iterable[int], qubits: int, max_size: int) -> None:
+    """Refuses a code as soon as the parts of its size add up to more than the limit."""
+    max_size = require_integer(max_size, "max_size", minimum=1)
+    for size in accumulate(parts):
         if size > max_size:
             raise ValueError(
-                f"this product has {cell_count(structure.qubit_blocks):,} qubits, and its size (qubits + checks "
+                f"this code has {qubits:,} qubits, and its size (qubits + checks "
                 f"+ nonzero entries) is above the limit of {max_size:,}; raise max_size (--max-size) to build it"
             )
 

@@ -42,6 +42,15 @@ class Block:
         return positions
 
 
+@dataclass(frozen=True)
+class Lattice:
+    """The cells of a hypercubic lattice that a code's qubits and checks lie on."""
+
+    qubit_blocks: tuple[Block, ...]
+    x_blocks: tuple[Block, ...]
+    z_blocks: tuple[Block, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class ProductStructure:
     """The (p, q, w) product of `inputs`, before any matrix is built."""

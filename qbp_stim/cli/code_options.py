@@ -1,0 +1,36 @@
+"""The options by which every subcommand names a code."""
+
+import argparse
+
+from qbp_stim.codes.css import CSSCode
+from qbp_stim.codes.names import NAMED_FAMILIES, CodeFamily, code_family
+from qbp_stim.codes.product import MAX_SIZE
+
+CODE_HELP = (
+    f"{', '.join(NAMED_FAMILIES)}, qbp:P,Q,W:INPUTS, hgp:INPUT, td:DN,DS,DL,D, css:FILE or css:HX,HZ. An input is ring, "
+    "rep, hamming, random, reg34, a file, or a series of files joined by +; ring5 fixes a length and .T transposes"
+)
+
+
+def add_code_options(parser: argparse.ArgumentParser) -> None:
+    """Adds --code, --size and --max-size, for a command that works on one code."""
+    parser.add_argument("--code", required=True, metavar="NAME", help=CODE_HELP)
+    parser.add_argument("--size", type=int, metavar="L", help="the member of the family; a single code needs none")
+    add_max_size_option(parser)
+
+
+def add_max_size_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-size",
+        type=int,
+        default=MAX_SIZE,
+        metavar="N",
+        help=f"refuse a code whose qubits, checks and nonzero entries add up to more (default: {MAX_SIZE:,})",
+    )
+
+
+def chosen_code(arguments: argparse.Namespace) -> tuple[CodeFamily, int, CSSCode]:
+    """The family, size and code that the options of `add_code_options` name."""
+    family = code_family(arguments.code)
+    size = family.size(arguments.size)
+    return family, size, family.code(size, max_size=arguments.max_size)

@@ -1,0 +1,1 @@
+"""Matrices and CSS codes in files."""
