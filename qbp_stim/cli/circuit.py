@@ -1,0 +1,54 @@
+"""`qbp-stim circuit`: writes a noisy memory circuit for Stim."""
+
+import argparse
+
+from qbp_stim.algebra.text import write_file
+from qbp_stim.circuits.memory import DETECTOR_CHOICES, memory_circuit
+from qbp_stim.circuits.noise import NOISE_NAMES, noise_model
+from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES
+from qbp_stim.cli.code_options import add_code_options, chosen_code
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_code_options(parser)
+    parser.add_argument(
+        "--noise",
+        default="circuit",
+        metavar="NAME",
+        help=f"{', '.join(NOISE_NAMES)}, with any options, as in circuit:idle=0.1p,bias=10 (default: circuit)",
+    )
+    parser.add_argument("--rate", type=float, required=True, metavar="P", help="the noise strength; 0 for none")
+    parser.add_argument(
+        "--rounds", type=int, metavar="N", help="default: as many as in a sweep, which is L on a lattice"
+    )
+    parser.add_argument("--basis", default="Z", metavar="{X,Z}", help="the basis of the memory (default: Z)")
+    parser.add_argument(
+        "--detectors",
+        choices=DETECTOR_CHOICES,
+        default="basis",
+        help="on the checks of the memory's basis (default), or on all",
+    )
+    parser.add_argument(
+        "--schedule", choices=SCHEDULE_NAMES, default=DEFAULT_SCHEDULE, help=f"default: {DEFAULT_SCHEDULE}"
+    )
+    parser.add_argument("--out", metavar="FILE", help="default: standard output")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    noise = noise_model(arguments.noise, arguments.rate)
+    family, size, code = chosen_code(arguments)
+    rounds = arguments.rounds
+    if rounds is None:
+        rounds = 1 if noise.level == "capacity" else family.rounds(size, max_size=arguments.max_size)
+    circuit = memory_circuit(
+        code,
+        noise=noise,
+        rounds=rounds,
+        basis=arguments.basis,
+        detectors=arguments.detectors,
+        schedule=arguments.schedule,
+    )
+    if arguments.out is None:
+        print(circuit)
+    else:
+        write_file(arguments.out, f"{circuit}\n")
