@@ -15,16 +15,26 @@ from qbp_stim.codes.names import code_family
 from qbp_stim.codes.product import bootstrap_product
 from qbp_stim.codes.regular import random_regular
 from qbp_stim.codes.tetra_digit import tetra_digit
+from qbp_stim.decoders.base import UnsuitableModel
+from qbp_stim.decoders.model import ErrorModel
+from qbp_stim.decoders.registry import decoder, sinter_decoders
+from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit, fit_threshold
 
 __all__ = [
     "CSSCode",
     "ClassicalCode",
+    "ErrorModel",
+    "NoCrossing",
     "NoiseModel",
     "Schedule",
+    "ThresholdFit",
+    "UnsuitableModel",
     "add_noise",
     "bootstrap_product",
     "code_family",
+    "decoder",
     "find_schedule",
+    "fit_threshold",
     "hamming",
     "hypergraph_product",
     "memory_circuit",
@@ -34,6 +44,7 @@ __all__ = [
     "read_matrix",
     "repetition",
     "ring",
+    "sinter_decoders",
     "solve_bootstrap",
     "syndrome_round",
     "tetra_digit",

@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(qbp_stim LANGUAGES CXX)
+
+option(QBP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+# Builds the sources in `folder` into the module `name` of `package`. No flag names an instruction set: the sources
+# that need one say so themselves, and are chosen at run time.
+function(add_extension package name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${package}/${folder}/*.cc)
+  nanobind_add_module(${name} NOMINSIZE ${sources})
+  target_compile_options(${name} PRIVATE -Wall -Wextra -Wno-psabi)
+  if(QBP_SANITIZE)
+    target_compile_options(${name} PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_definitions(${name} PRIVATE _GLIBCXX_ASSERTIONS)
+    target_link_options(${name} PRIVATE -fsanitize=address,undefined)
+  endif()
+  install(TARGETS ${name} LIBRARY DESTINATION ${package})
+endfunction()
+
+add_extension(qbp_stim/decoders _kernel kernel)

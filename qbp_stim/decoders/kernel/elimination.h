@@ -1,0 +1,132 @@
+// Gauss-Jordan elimination of one error's column at a time.
+//
+// Only the row transform T is kept, and only where it differs from the identity. A column is reduced on demand,
+// by adding the few columns of T that its checks select.
+#pragma once
+
+#include "bit_vector.h"
+
+namespace qbp {
+namespace {
+
+class Elimination {
+public:
+    explicit Elimination(const Problem& problem)
+        : problem_(problem),
+          page_count_((problem.check_count + kPageBits - 1) / kPageBits),
+          columns_(problem.check_count),
+          rows_(problem.check_count),
+          row_load_(problem.check_count),
+          error_at_(problem.check_count),
+          found_(problem.check_count),
+          affected_(problem.check_count) {
+        solution_.clear(0, page_count_);
+        free_rows_.clear(0, page_count_);
+        for (uint32_t row = 0; row < problem.check_count; ++row) free_rows_.toggle(row);
+        all_rows_ = free_rows_;
+    }
+
+    void start(std::span<const uint32_t> events) {
+        for (uint32_t row : touched_) row_load_[row] = 0;
+        touched_.clear();
+        free_rows_ = all_rows_;
+        solution_.clear(0, page_count_);
+        for (uint32_t row : events) solution_.toggle(row);
+        unexplained_ = events.size();
+    }
+
+    // Whether the events lie in the span of the basis. Once they do, further pivots leave the solution as it is.
+    bool solved() const { return unexplained_ == 0; }
+
+    // Adds the error to the basis, unless it is a sum of errors already there.
+    bool try_pivot(uint32_t error) {
+        reduce(error, reduced_);
+        std::span<uint32_t> free = reduced_.ones_within(free_rows_, found_.data());
+        if (free.empty()) return false;
+
+        // The sparsest row causes the least fill.
+        uint32_t pivot = free[0];
+        for (uint32_t row : free) pivot = row_load_[row] < row_load_[pivot] ? row : pivot;
+        reduced_.toggle(pivot);
+        for (uint32_t column : rows_[pivot].ones(affected_.data())) columns_[column] ^= reduced_;
+        // A pivot row is never chosen again, so only the free rows of T are kept up to date.
+        for (uint32_t row : free) {
+            if (row == pivot) continue;
+            rows_[row] ^= rows_[pivot];
+            row_load_[row] = std::min(row_load_[row] + row_load_[pivot], problem_.check_count);
+        }
+        if (solution_[pivot]) {
+            for (uint32_t row : free) unexplained_ += solution_[row] ? -1 : row != pivot;
+            solution_ ^= reduced_;
+        }
+        free_rows_.toggle(pivot);
+        error_at_[pivot] = error;
+        return true;
+    }
+
+    // T times the error's column. For a sum of basis errors, its ones are the rows of those errors.
+    void reduce(uint32_t error, BitVector& result) {
+        uint32_t begin = page_count_, end = 0;
+        for (uint32_t row : problem_.checks_of[error]) {
+            if (row_load_[row] == 0) touch(row);
+            begin = std::min(begin, columns_[row].begin_page());
+            end = std::max(end, columns_[row].end_page());
+        }
+        result.clear(begin, end);
+        for (uint32_t row : problem_.checks_of[error]) result ^= columns_[row];
+    }
+
+    // The column that `try_pivot` last turned down.
+    const BitVector& last_reduced() const { return reduced_; }
+
+    // How much lighter the solution gets by adding errors of this weight, whose reduced sum is `cycle`; zero if
+    // it gets no lighter.
+    int64_t saving(const BitVector& cycle, int64_t added_weight) {
+        int64_t removed = 0;
+        for (uint32_t row : cycle.ones_within(solution_, found_.data())) removed += problem_.weight[error_at_[row]];
+        if (removed <= added_weight) return 0;
+        int64_t saving = 2 * removed - added_weight;
+        for (uint32_t row : cycle.ones(found_.data())) saving -= problem_.weight[error_at_[row]];
+        return std::max<int64_t>(saving, 0);
+    }
+
+    // Moves an error into both the solution and the basis, and returns the one that it displaces. `cycle` is its
+    // reduced column, which must meet the solution, and is used up.
+    uint32_t exchange(uint32_t error, BitVector& cycle) {
+        uint32_t pivot = cycle.ones_within(solution_, found_.data()).back();
+        cycle.toggle(pivot);
+        for (uint32_t column : touched_)
+            if (columns_[column][pivot]) columns_[column] ^= cycle;
+        solution_ ^= cycle;
+        return std::exchange(error_at_[pivot], error);
+    }
+
+    // Lists the basis errors of the solution plus `cycle`.
+    void read_solution(const BitVector& cycle, std::vector<uint32_t>& errors) {
+        solution_ ^= cycle;
+        for (uint32_t row : solution_.ones(found_.data())) errors.push_back(error_at_[row]);
+    }
+
+private:
+    void touch(uint32_t row) {
+        // Short vectors are stored whole: loops of one length are cheaper than the pages they would skip.
+        bool whole = page_count_ <= 2;
+        for (BitVector* vector : {&columns_[row], &rows_[row]}) {
+            vector->clear(whole ? 0 : row / kPageBits, whole ? page_count_ : row / kPageBits + 1);
+            vector->toggle(row);
+        }
+        row_load_[row] = 1;
+        touched_.push_back(row);
+    }
+
+    const Problem& problem_;
+    uint32_t page_count_;
+    std::vector<BitVector> columns_, rows_;
+    std::vector<uint32_t> row_load_;  // at least the number of ones in a row of T; zero until the row is touched
+    std::vector<uint32_t> error_at_, touched_, found_, affected_;
+    BitVector solution_, free_rows_, all_rows_, reduced_;
+    int64_t unexplained_ = 0;
+};
+
+}  // namespace
+}  // namespace qbp
