@@ -1,6 +1,7 @@
 """Quantum bootstrap product codes for Stim and sinter."""
 
 from qbp_stim.algebra.bootstrap import solve_bootstrap
+from qbp_stim.circuits.distance import circuit_distance
 from qbp_stim.circuits.extraction import syndrome_round
 from qbp_stim.circuits.memory import memory_circuit
 from qbp_stim.circuits.noise import NoiseModel, noise_model
@@ -31,6 +32,7 @@ __all__ = [
     "UnsuitableModel",
     "add_noise",
     "bootstrap_product",
+    "circuit_distance",
     "code_family",
     "decoder",
     "find_schedule",

@@ -14,7 +14,7 @@ from qbp_stim.circuits.layout import Layout, layout
 from qbp_stim.circuits.lines import instruction, repeat
 from qbp_stim.circuits.noise import NoiseModel
 from qbp_stim.circuits.noisy import DATA_MARK, NOISELESS, noisy_circuit, require_noise
-from qbp_stim.circuits.schedule import Schedule
+from qbp_stim.circuits.schedule import Schedule, require_valid
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES
 from qbp_stim.codes.css import CSSCode, require_basis
 from qbp_stim.codes.orientation import require_logical_qubits
@@ -49,7 +49,9 @@ def memory_circuit(
     rounds = require_integer(rounds, "rounds", minimum=1, maximum=MAX_ROUNDS)
     basis = require_basis(basis)
     kinds = "XZ" if require_choice(detectors, "detectors", DETECTOR_CHOICES) == "all" else basis
-    if not isinstance(schedule, Schedule):
+    if isinstance(schedule, Schedule):
+        require_valid(schedule, code)
+    else:
         require_choice(schedule, "schedule", SCHEDULE_NAMES)
     require_logical_qubits(code)
     memory = _Memory(code, layout(code), basis, kinds)
