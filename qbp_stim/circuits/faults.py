@@ -1,7 +1,8 @@
 """The distinct faults of one round, and what each does to a memory.
 
 A fault of a two-qubit gate equals, in the basis that matters, one error just before or just after it. So it is enough
-to list an error before each gate: on the data qubit if the gate's check detects it, else on the ancilla, which spreads it.
+to list an error before each gate: on the data qubit if the gate's check detects it, and otherwise on the ancilla,
+which spreads it.
 """
 
 from dataclasses import dataclass

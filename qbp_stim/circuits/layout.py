@@ -49,8 +49,11 @@ def _lattice(structure: ProductStructure) -> Indices:
     side = math.isqrt(max(seen.values()) - 1) + 1
     position, strides = [table[:, 0] % side, table[:, 0] // side], [side, side]
     for axis, coordinate in enumerate(table[:, 2:].T):
-        # A lifted product's group elements number its unit cells, which abut.
-        steps = coordinate if axis < structure.p else coordinate // 2
+        if axis >= structure.p:
+            steps = coordinate // 2  # A lifted product's group elements number its unit cells, which abut.
+        else:
+            check_count, bit_count = structure.inputs[axis].shape
+            steps = coordinate ^ (bit_count > check_count)  # An open chain begins and ends with what it has more of.
         gap = 0 if structure.group else 1
         position[axis % 2] = position[axis % 2] + strides[axis % 2] * steps
         strides[axis % 2] *= int(steps.max(initial=0)) + 1 + gap
