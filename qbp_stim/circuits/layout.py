@@ -36,25 +36,37 @@ def _bands(counts: tuple[int, int, int]) -> Indices:
 
 
 def _lattice(structure: ProductStructure) -> Indices:
-    """The first two axes span a plane, and further axes set such planes side by side, alternately across and down."""
-    kinds = (structure.qubit_blocks, structure.x_blocks, structure.z_blocks)
-    seen: Counter[tuple[int, ...]] = Counter()
-    rows = []
-    for blocks in kinds:
+    """The first two axes span a plane, one unit cell thick. The other axes set such planes side by side."""
+    seen: Counter[tuple[bool, bool]] = Counter()
+    slots, rows = [], []
+    for blocks in (structure.qubit_blocks, structure.x_blocks, structure.z_blocks):
         for branch, block in enumerate(blocks):
-            # Branches on one support share their cells, so each takes its own slot within a cell.
-            rows.append(np.column_stack([np.tile([seen[block.support], branch], (block.size, 1)), block.coordinates()]))
-            seen[block.support] += 1
+            # Blocks that fall on the same points of the plane take different slots there.
+            shadow = (0 in block.support, 1 in block.support)
+            slots.append(np.full(block.size, seen[shadow]))
+            seen[shadow] += 1
+            rows.append(np.column_stack([np.full(block.size, branch), block.coordinates()]))
     table = np.vstack(rows)
-    side = math.isqrt(max(seen.values()) - 1) + 1
-    position, strides = [table[:, 0] % side, table[:, 0] // side], [side, side]
-    for axis, coordinate in enumerate(table[:, 2:].T):
-        if axis >= structure.p:
-            steps = coordinate // 2  # A lifted product's group elements number its unit cells, which abut.
-        else:
-            check_count, bit_count = structure.inputs[axis].shape
-            steps = coordinate ^ (bit_count > check_count)  # An open chain begins and ends with what it has more of.
-        gap = 0 if structure.group else 1
-        position[axis % 2] = position[axis % 2] + strides[axis % 2] * steps
-        strides[axis % 2] *= int(steps.max(initial=0)) + 1 + gap
-    return np.column_stack([*position, table[:, 1:]])
+    # An open chain begins and ends with what it has more of, bits or checks.
+    plane = [table[:, 1 + axis] ^ (h.shape[1] > h.shape[0]) for axis, h in enumerate(structure.inputs[:2])]
+    further = [cells for cells in table[:, 3:].T // 2 if cells.any()]
+    if len(further) % 2:
+        further += _fold(further.pop())
+    digits = [*_fold(np.concatenate(slots)), *plane, *further]
+    # Planes stand apart, but a lifted product's are its unit cells, which abut.
+    gap = 0 if structure.group else 2
+    return np.column_stack([_position(digits[0::2], gap), _position(digits[1::2], gap), table])
+
+
+def _fold(numbers: Indices) -> list[Indices]:
+    """The column and the row of each number in a square."""
+    side = math.isqrt(int(numbers.max(initial=0))) + 1
+    return [numbers % side, numbers // side]
+
+
+def _position(digits: list[Indices], gap: int) -> Indices:
+    """Mixed-radix numbers, from the slot up, with a gap after each plane and each row of planes."""
+    position = digits[0]
+    for place, digit in enumerate(digits[1:]):
+        position = position + digit * (position.max(initial=0) + 1 + (gap if place else 0))
+    return position
