@@ -5,10 +5,12 @@ faults than it has qubits.
 """
 
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from random import Random
+from typing import TypeAlias
 
 import numpy as np
+import numpy.typing as npt
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
@@ -17,23 +19,11 @@ from qbp_stim.circuits.symmetry import EdgeClasses
 
 _INFORMATION_SETS = 40
 _POOL_SIZE = 400
-_CANDIDATES = 40
+_TRIES = 80
+_WASTED_EFFORT = 6_000_000
+_CLASSES_PER_SUSPECT = 50
 
-
-def hook_edges(checks: BinaryMatrix, layers: Indices) -> list[tuple[Indices, Indices]]:
-    """Each way to cut a check's edges into earlier and later ones, with at least two of each."""
-    cuts = []
-    for start, stop in pairwise(checks.indptr.tolist()):
-        ordered = start + np.argsort(layers[start:stop])
-        cuts += [(ordered[:cut], ordered[cut:]) for cut in range(2, stop - start - 1)]
-    return cuts
-
-
-def edge_supports(checks: BinaryMatrix, parts: list[Indices]) -> BinaryMatrix:
-    """The qubits of each list of edges, as rows."""
-    rows = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    qubits = checks.indices[np.concatenate([np.empty(0, np.int64), *parts])]
-    return gf2.from_entries(rows, qubits, (len(parts), checks.shape[1]))
+_Counts: TypeAlias = npt.NDArray[np.int16]
 
 
 @dataclass(frozen=True)
@@ -43,10 +33,10 @@ class Assessment:
     layers: list[int]
     #: The fewest faults that make a sampled operator: in the weaker basis, then in the other.
     distances: tuple[int, ...]
-    #: For each operator that hooks bring below the code's distance, those hooks.
+    #: The hooks of each operator that they bring below the code's distance, fewest faults first.
     shortcuts: list[list[Split]]
-    #: The hooks that shorten the distance unaided.
-    harmful: list[Split]
+    #: The hooks that shorten the distance unaided, and the distance that each leaves.
+    harmful: dict[Split, int]
 
     @property
     def merit(self) -> tuple[tuple[int, ...], int]:
@@ -61,75 +51,86 @@ class HookAvoidance:
         self._pools = [_light_logicals(code.hz, code.hx), _light_logicals(code.hx, code.hz)]
 
     def improve(self, layers: list[int], depth: int, effort: int) -> Assessment:
-        """The best schedule found within `depth` layers, starting from a valid one."""
+        """The best schedule found within `depth` layers, starting from a valid one. `effort` is for each try."""
         best = current = self.assess(layers)
-        harmful: dict[Split, None] = {}
-        failures = 0
-        for _ in range(_CANDIDATES):
-            if not best.shortcuts or failures == 3:
+        harmful = dict(current.harmful)
+        # Hooks that do harm only together are suspects. One of each group is forbidden, until that proves too much.
+        suspects: list[Split] = []
+        goal, failures_left = self._classes.code.n, _WASTED_EFFORT // effort
+        for _ in range(_TRIES):
+            if not best.shortcuts or goal <= best.distances[0] or failures_left <= 0:
                 break
-            harmful |= dict.fromkeys(current.harmful)
-            # Hooks that do harm only together are suspects: one of each group is forbidden, for this try alone.
-            suspects = [pick(self._search.random, hooks) for hooks in current.shortcuts[: 4 >> 2 * failures]]
-            # Some codes cannot avoid every harmful hook, and then fewer is still better.
-            avoided = [hook for hook in harmful if failures < 2 or self._search.random.random() < 0.5]
-            forbidden = dict.fromkeys([*avoided, *suspects])
-            found = self._search.run(depth, effort, start=current.layers, forbidden=forbidden)
+            avoided = {hook: left for hook, left in harmful.items() if left < goal}
+            start = current.layers if suspects else None
+            found = self._search.run(depth, effort, start=start, forbidden=dict.fromkeys([*avoided, *suspects]))
             if found is None:
-                failures += 1
-            else:
-                current = self.assess(found)
-                best = max(best, current, key=lambda assessment: assessment.merit)
+                goal = goal if suspects else max(avoided.values(), default=goal)
+                suspects, failures_left = [], failures_left - 1
+                continue
+            current = self.assess(found)
+            best = max(best, current, key=lambda assessment: assessment.merit)
+            harmful |= current.harmful
+            for hooks in current.shortcuts[: 1 + self._classes.count // _CLASSES_PER_SUSPECT]:
+                suspects.append(pick(self._search.random, hooks))
         return best
 
     def assess(self, layers: list[int]) -> Assessment:
         code = self._classes.code
-        distances, shortcuts, harmful = [], [], []
+        distances, shortcuts, harmful = [], [], dict[Split, int]()
         by_kind = np.split(self._classes.of_edge, [code.hx.nnz])
         for checks, of_edge, pool in zip((code.hx, code.hz), by_kind, self._pools, strict=True):
-            cuts = hook_edges(checks, np.array(layers)[of_edge])
-            weights = pool.sum(axis=1)
-            # The two sides of a cut differ by the check itself, so one fault gives either.
-            hooks = edge_supports(checks, [part for cut in cuts for part in cut])
-            savings = _savings(pool, hooks)
+            hooks, splits = _hooks(checks, of_edge.tolist(), layers)
+            weights = pool.sum(axis=0, dtype=np.int16)
+            distance = int(weights.min())
             faults, used = _fewest_faults(pool, hooks)
-            splits = [_split(of_edge, cut) for cut in cuts]
             distances.append(int(faults.min()))
-            for operator in np.flatnonzero(faults < weights.min()).tolist():
-                shortcuts.append((faults[operator], [splits[hook // 2] for hook in used[operator]]))
-            is_harmful = (weights[:, None] - savings < weights.min()).any(axis=0)
-            harmful += [splits[hook // 2] for hook in np.flatnonzero(is_harmful).tolist()]
+            for operator in np.flatnonzero(faults < distance).tolist():
+                shortcuts.append((faults[operator], [splits[hook] for hook in used[operator]]))
+            for split, left in zip(splits, (weights - _savings(pool, hooks)).min(axis=1).tolist(), strict=True):
+                if left < harmful.get(split, distance):
+                    harmful[split] = left
         shortcuts.sort(key=lambda shortcut: shortcut[0])
         return Assessment(layers, tuple(sorted(distances)), [hooks for _, hooks in shortcuts], harmful)
 
 
-def _split(of_edge: Indices, cut: tuple[Indices, Indices]) -> Split:
-    first, second = sorted(tuple(sorted(of_edge[part].tolist())) for part in cut)
-    return first, second
+def _hooks(checks: BinaryMatrix, of_edge: list[int], layers: list[int]) -> tuple[BinaryMatrix, list[Split]]:
+    """The qubits of each hook, as rows, and the split that makes it."""
+    parts, splits = [], []
+    for start, stop in pairwise(checks.indptr.tolist()):
+        ordered = sorted(range(start, stop), key=lambda edge: layers[of_edge[edge]])
+        classes = [of_edge[edge] for edge in ordered]
+        for cut in range(2, len(ordered) - 1):
+            first, second = sorted(tuple(sorted(part)) for part in (classes[:cut], classes[cut:]))
+            # The two sides of a cut differ by the check itself, so one fault gives either.
+            parts += [ordered[:cut], ordered[cut:]]
+            splits += [(first, second)] * 2
+    rows = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    qubits = checks.indices[np.fromiter(chain.from_iterable(parts), np.int64)]
+    return gf2.from_entries(rows, qubits, (len(parts), checks.shape[1])), splits
 
 
-def _savings(operators: Indices, hooks: BinaryMatrix) -> Indices:
-    """How many fewer faults each operator takes with each hook."""
-    savings: Indices = 2 * (hooks @ operators.T).T - np.diff(hooks.indptr) - 1
+def _savings(operators: _Counts, hooks: BinaryMatrix) -> _Counts:
+    """How many fewer faults each operator (column) takes with each hook (row)."""
+    savings: _Counts = hooks @ (2 * operators - 1) - 1
     return savings
 
 
-def _fewest_faults(pool: Indices, hooks: BinaryMatrix) -> tuple[Indices, list[list[int]]]:
+def _fewest_faults(pool: _Counts, hooks: BinaryMatrix) -> tuple[Indices, list[list[int]]]:
     """Greedily makes each operator from hooks and single errors, giving their number and the hooks."""
-    rest, used = pool.copy(), [list[int]() for _ in pool]
-    active = np.arange(len(pool) if hooks.shape[0] else 0)
+    rest, used = pool.copy(), [list[int]() for _ in pool.T]
+    active = np.arange(pool.shape[1] if hooks.shape[0] else 0)
     while len(active):
-        savings = _savings(rest[active], hooks)
-        helps = savings.max(axis=1) > 0
-        active, chosen = active[helps], savings.argmax(axis=1)[helps]
-        rest[active] ^= hooks[chosen].toarray()
+        savings = _savings(rest.take(active, axis=1), hooks)
+        helps = savings.max(axis=0) > 0
+        active, chosen = active[helps], savings.argmax(axis=0)[helps]
+        rest[:, active] ^= hooks[chosen].toarray().T
         for operator, hook in zip(active.tolist(), chosen.tolist(), strict=True):
             used[operator].append(hook)
-    return rest.sum(axis=1) + [len(hooks_used) for hooks_used in used], used
+    return rest.sum(axis=0) + [len(hooks_used) for hooks_used in used], used
 
 
-def _light_logicals(checks: BinaryMatrix, stabilizers: BinaryMatrix) -> Indices:
-    """Light operators that commute with `checks` and are no product of `stabilizers`, as dense rows.
+def _light_logicals(checks: BinaryMatrix, stabilizers: BinaryMatrix) -> _Counts:
+    """Light operators that commute with `checks` and are no product of `stabilizers`, as dense columns.
 
     Circuits must not change when the search for a code's distance improves, so this sampler is kept apart from it.
     """
@@ -147,4 +148,4 @@ def _light_logicals(checks: BinaryMatrix, stabilizers: BinaryMatrix) -> Indices:
     trivial = gf2.Span(gf2.pack_rows(stabilizers))
     lightest_first = sorted(found, key=lambda operator: (operator.bit_count(), operator))
     pool = islice((operator for operator in lightest_first if operator not in trivial), _POOL_SIZE)
-    return gf2.unpack_rows(pool, n).toarray().astype(np.int64)
+    return gf2.unpack_rows(pool, n).toarray().T.astype(np.int16, order="C")

@@ -127,8 +127,8 @@ def test_circuits_never_change_because_statistics_are_keyed_on_them(bicycle, rot
         "005937e98df0",
         "028e7bcfaf22",
         "2c9f5e8d332f",
-        "4ef4a3d5bf62",
-        "cf63eef1ecfb",
+        "5c2661cdc4f1",
+        "778a52c13f70",
     ]
     assert [digest(code, "sequential") for code in codes] == [
         "618ace5a0981",
