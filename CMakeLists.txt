@@ -24,3 +24,4 @@ function(add_extension package name folder)
 endfunction()
 
 add_extension(qbp_stim/decoders _kernel kernel)
+add_extension(qbp_stim/codes/distance _search kernel)

@@ -12,9 +12,11 @@ from qbp_stim.codes.classical import ClassicalCode, hamming, repetition, ring
 from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.families import hypergraph_product, toric, xcube
 from qbp_stim.codes.files.read import read_css, read_matrix
+from qbp_stim.codes.fork import fork_complex
 from qbp_stim.codes.names import code_family
 from qbp_stim.codes.product import bootstrap_product
 from qbp_stim.codes.regular import random_regular
+from qbp_stim.codes.relations import check_relations
 from qbp_stim.codes.tetra_digit import tetra_digit
 from qbp_stim.decoders.base import UnsuitableModel
 from qbp_stim.decoders.model import ErrorModel
@@ -32,11 +34,13 @@ __all__ = [
     "UnsuitableModel",
     "add_noise",
     "bootstrap_product",
+    "check_relations",
     "circuit_distance",
     "code_family",
     "decoder",
     "find_schedule",
     "fit_threshold",
+    "fork_complex",
     "hamming",
     "hypergraph_product",
     "memory_circuit",

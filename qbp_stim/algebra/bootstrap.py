@@ -10,6 +10,7 @@ from qbp_stim.algebra.validation import require_integer
 
 # The solver's matrices have C(p, p/2) columns.
 MAX_INPUTS = 12
+MAX_REDUNDANT = 10_000
 
 
 def solve_bootstrap(p: int, q: int, w: int) -> dict[int, list[Polynomial]]:
@@ -22,6 +23,22 @@ def solve_bootstrap(p: int, q: int, w: int) -> dict[int, list[Polynomial]]:
     ['δ¹ + δ²', 'δ¹ + δ³']
     """
     return {t: list(generators) for t, generators in _solve(*require_triple(p, q, w)).items()}
+
+
+def redundant_solutions(generators: Sequence[Polynomial], t: int) -> list[Polynomial]:
+    """The other solutions that the lightest generators on `range(t)` become when the variables are permuted.
+
+    >>> print(*redundant_solutions(solve_bootstrap(3, 2, 0)[3], 3))
+    δ² + δ³
+    """
+    swaps = [(*range(i), i + 1, i, *range(i + 2, t)) for i in range(t - 1)]
+    lightest = min(map(len, generators))
+    orbit = frontier = {generator for generator in generators if len(generator) == lightest}
+    while frontier := {solution.embed(swap) for solution in frontier for swap in swaps} - orbit:
+        orbit = orbit | frontier
+        if len(orbit) > MAX_REDUNDANT:
+            raise ValueError(f"there are more than {MAX_REDUNDANT:,} redundant solutions on {t} axes, the limit")
+    return sorted(orbit - set(generators), key=lambda solution: solution.monomials)
 
 
 def require_triple(p: int, q: int, w: int) -> tuple[int, int, int]:

@@ -4,7 +4,8 @@ Matrices cross module boundaries as SciPy CSR. Elimination packs each vector int
 entry i, so that adding two vectors is one XOR over machine words.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -14,6 +15,9 @@ from scipy import sparse
 # The matrix class, not the array class, because ldpc accepts only that one.
 BinaryMatrix: TypeAlias = "sparse.csr_matrix[np.uint8]"
 Indices: TypeAlias = npt.NDArray[np.int64]
+
+#: Elimination is refused where the packed rows would take more memory than this.
+MAX_PACKED_BYTES = 4_000_000_000
 
 
 def as_binary_matrix(matrix: Any, name: str = "the matrix") -> BinaryMatrix:
@@ -49,6 +53,23 @@ def from_entries(rows: npt.ArrayLike, columns: npt.ArrayLike, shape: tuple[int, 
     return _reduce_entries(sparse.csr_matrix((np.ones(len(rows), np.uint8), (rows, columns)), shape=shape))
 
 
+def from_supports(rows: Sequence[Collection[int]], width: int) -> BinaryMatrix:
+    """The matrix whose rows have their ones at the positions given."""
+    numbers = np.repeat(np.arange(len(rows)), np.array([len(row) for row in rows], dtype=np.int64))
+    return from_entries(numbers, list(chain.from_iterable(rows)), (len(rows), width))
+
+
+def supports(matrix: BinaryMatrix) -> list[list[int]]:
+    """The inverse of `from_supports`."""
+    columns = matrix.indices.tolist()
+    return [columns[start:stop] for start, stop in pairwise(matrix.indptr.tolist())]
+
+
+def stack(matrices: Sequence[BinaryMatrix], width: int) -> BinaryMatrix:
+    """The rows of all the matrices, of which there may be none."""
+    return sparse.csr_matrix(sparse.vstack([from_supports([], width), *matrices], format="csr"))
+
+
 def multiply(left: Any, right: Any) -> BinaryMatrix:
     """The product of two uint8 sparse matrices, modulo 2."""
     return _reduce_entries(sparse.csr_matrix(left @ right))
@@ -65,10 +86,14 @@ def _reduce_entries(matrix: BinaryMatrix) -> BinaryMatrix:
 def pack_rows(matrix: Any) -> Iterator[int]:
     """Each row of a sparse binary matrix as an integer."""
     matrix = matrix.tocsr()
-    starts, columns = matrix.indptr.tolist(), matrix.indices.tolist()
-    for row in range(matrix.shape[0]):
+    if matrix.shape[0] * matrix.shape[1] // 16 > MAX_PACKED_BYTES:  # On average a row ends half way along.
+        raise ValueError(
+            f"a {matrix.shape[0]:,} x {matrix.shape[1]:,} matrix is too large to eliminate: "
+            f"the limit is {16 * MAX_PACKED_BYTES:,} entries"
+        )
+    for columns in supports(matrix):
         vector = 0
-        for column in columns[starts[row] : starts[row + 1]]:
+        for column in columns:
             vector |= 1 << column
         yield vector
 
@@ -81,9 +106,9 @@ def support(vector: int) -> Indices:
 
 def unpack_rows(vectors: Iterable[int], width: int) -> BinaryMatrix:
     """The inverse of `pack_rows`."""
-    supports = [support(vector) for vector in vectors]
-    rows = np.repeat(np.arange(len(supports)), [len(ones) for ones in supports])
-    return from_entries(rows, np.concatenate([np.empty(0, np.int64), *supports]), (len(supports), width))
+    ones = [support(vector) for vector in vectors]
+    rows = np.repeat(np.arange(len(ones)), [len(row) for row in ones])
+    return from_entries(rows, np.concatenate([np.empty(0, np.int64), *ones]), (len(ones), width))
 
 
 class Span:
@@ -137,3 +162,11 @@ def null_space(matrix: Any) -> BinaryMatrix:
     """A basis, as rows, of the vectors that a sparse binary matrix sends to zero."""
     span, width = Span(pack_rows(matrix)), matrix.shape[1]
     return span.orthogonal_vectors((i for i in range(width) if i not in span.by_pivot), width)
+
+
+def inverse(matrix: BinaryMatrix) -> BinaryMatrix:
+    """The inverse of an invertible matrix."""
+    # The null space of [I | A], systematic on the identity's columns, is [I | A⁻ᵀ].
+    size = matrix.shape[0]
+    span = Span(row << size | 1 << index for index, row in enumerate(pack_rows(matrix)))
+    return span.orthogonal_vectors(range(size), 2 * size)[:, size:].T.tocsr()

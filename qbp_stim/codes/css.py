@@ -1,14 +1,17 @@
 """CSS codes."""
 
+import math
+import time
 from functools import cached_property
 from typing import Any
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.algebra.validation import require_choice
-from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight
+from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight, require_seconds
 from qbp_stim.codes.logicals import logical_operators
 from qbp_stim.codes.structure import Lattice, ProductStructure
+from qbp_stim.codes.summands import Summands
 
 
 class CSSCode:
@@ -47,7 +50,7 @@ class CSSCode:
 
     @cached_property
     def k(self) -> int:
-        return self.n - gf2.rank(self.hx) - gf2.rank(self.hz)
+        return self._summands.k if self._summands else self.n - gf2.rank(self.hx) - gf2.rank(self.hz)
 
     @property
     def logical_x(self) -> BinaryMatrix:
@@ -59,15 +62,38 @@ class CSSCode:
         """k logical Z operators, as rows."""
         return self._logicals[1]
 
-    def distance(self, basis: str, *, seconds: float = DEFAULT_SECONDS) -> Distance:
-        """Bounds on the weight of the lightest logical operator of type "X" or "Z", found within a time budget."""
-        if require_basis(basis) == "X":
-            return minimum_weight(self.hz, self.logical_z, seconds=seconds, known=self.logical_x)
-        return minimum_weight(self.hx, self.logical_x, seconds=seconds, known=self.logical_z)
+    def distance(self, basis: str, *, seconds: float = DEFAULT_SECONDS, seed: int = 0, stop_below: int = 0) -> Distance:
+        """Bounds on the weight of the lightest logical operator of type "X" or "Z", found within a time budget.
+
+        With `seconds=0` the effort is small and fixed, and the answer is the same on every machine. The search ends
+        early on finding an operator lighter than `stop_below`.
+        """
+        basis, deadline = require_basis(basis), time.monotonic() + require_seconds(seconds)
+        if self.k == 0:
+            raise ValueError("this code encodes no logical qubit (k = 0), so it has no distance")
+        formula = self._summands and self._summands.distance(basis, seconds=seconds / 2, seed=seed)
+        if formula and (formula.proved or formula.upper < stop_below):
+            return formula
+        logicals = self._logicals if basis == "X" else self._logicals[::-1]
+        return minimum_weight(
+            self.hz if basis == "X" else self.hx,
+            logicals[1],
+            seconds=max(0, deadline - time.monotonic()),
+            seed=seed,
+            known=gf2.stack([logicals[0], gf2.from_supports([formula.witness] if formula else [], self.n)], self.n),
+            lower=formula.lower if formula else 1,
+            orbit_size=math.prod((self.structure and self.structure.translations) or ()),
+            stop_below=stop_below,
+        )
 
     @cached_property
     def _logicals(self) -> tuple[BinaryMatrix, BinaryMatrix]:
-        return logical_operators(self.hx, self.hz)
+        return self._summands.logical_operators() if self._summands else logical_operators(self.hx, self.hz)
+
+    @cached_property
+    def _summands(self) -> Summands | None:
+        # A matrix over a group algebra does not split into pieces as one over a field does.
+        return Summands(self.structure) if self.structure and not self.structure.group else None
 
 
 def require_basis(basis: object) -> str:

@@ -22,11 +22,14 @@ from qbp_stim.codes.structure import Block, ProductStructure, cell_count
 MAX_SIZE = 30_000_000
 
 
-def bootstrap_product(inputs: Iterable[Any], q: int, w: int, *, max_size: int = MAX_SIZE) -> CSSCode:
+def bootstrap_product(
+    inputs: Iterable[Any], q: int, w: int, *, redundant: bool = False, max_size: int = MAX_SIZE
+) -> CSSCode:
     """The (p, q, w) product of p classical codes, with qubits on q-cells and X checks on w-cells.
 
     Each input is checks x bits. Orientation matters: the result may encode nothing until an input is transposed.
     A product whose qubits, checks and nonzero entries add up to more than `max_size` is refused unbuilt.
+    With `redundant`, the other lightest Z checks, such as the X-cube code's third, follow the independent ones.
 
     >>> from qbp_stim.codes.classical import ring
     >>> code = bootstrap_product([ring(3), ring(4), ring(5)], q=2, w=0)
@@ -35,7 +38,7 @@ def bootstrap_product(inputs: Iterable[Any], q: int, w: int, *, max_size: int = 
     """
     matrices = [check_matrix(code, f"input {number}") for number, code in enumerate(inputs, start=1)]
     _, q, w = require_triple(len(matrices), q, w)
-    return assemble(ProductStructure(tuple(map(GroupMatrix.from_binary, matrices)), q, w), max_size)
+    return assemble(ProductStructure(tuple(map(GroupMatrix.from_binary, matrices)), q, w, redundant), max_size)
 
 
 def assemble(structure: ProductStructure, max_size: int = MAX_SIZE) -> CSSCode:
@@ -53,16 +56,22 @@ def boundary_map(structure: ProductStructure, sources: Sequence[Block], targets:
     target_on = {block.support: block for block in targets}
     rows, columns = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for source, monomial in _terms(structure, sources):
-        factors = (
-            matrix if axis in monomial else GroupMatrix.identity(source.shape[axis], structure.group)
-            for axis, matrix in enumerate(structure.inputs)
-        )
-        term = reduce(GroupMatrix.kron, factors).expand().tocoo()
         target = target_on[tuple(axis for axis in source.support if axis not in monomial)]
+        term = face_map(structure, source, target.support).tocoo()
         rows.append(term.row.astype(np.int64) + target.start)
         columns.append(term.col.astype(np.int64) + source.start)
     shape = (cell_count(targets), cell_count(sources))
     return gf2.from_entries(np.concatenate(rows), np.concatenate(columns), shape)
+
+
+def face_map(structure: ProductStructure, source: Block, face: Monomial) -> BinaryMatrix:
+    """The matrix (faces x cells) of the monomial that takes a block down to the part `face` of its support."""
+    lowered = {*source.support} - {*face}
+    factors = (
+        matrix if axis in lowered else GroupMatrix.identity(source.shape[axis], structure.group)
+        for axis, matrix in enumerate(structure.inputs)
+    )
+    return reduce(GroupMatrix.kron, factors).expand()
 
 
 def _terms(structure: ProductStructure, sources: Sequence[Block]) -> Iterator[tuple[Block, Monomial]]:

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from qbp_stim.algebra.bootstrap import solve_bootstrap
+from qbp_stim.algebra.bootstrap import redundant_solutions, solve_bootstrap
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
 from qbp_stim.algebra.group_matrix import GroupMatrix
 from qbp_stim.algebra.polynomial import Monomial, Polynomial
@@ -58,6 +58,8 @@ class ProductStructure:
     inputs: tuple[GroupMatrix, ...]
     q: int
     w: int
+    #: Whether the redundant lightest Z checks follow the independent ones.
+    redundant: bool = False
 
     @property
     def p(self) -> int:
@@ -82,10 +84,13 @@ class ProductStructure:
 
     @cached_property
     def z_blocks(self) -> tuple[Block, ...]:
-        """The branches of the fork, by support size, then support, then generator."""
+        """The branches of the fork, by support size, then support, then generator; the redundant ones come last."""
+        solutions = list(solve_bootstrap(self.p, self.q, self.w).items())
+        if self.redundant:
+            solutions += [(t, redundant_solutions(generators, t)) for t, generators in solutions]
         return self._blocks(
             (support, generator.embed(support))
-            for t, generators in solve_bootstrap(self.p, self.q, self.w).items()
+            for t, generators in solutions
             for support in combinations(range(self.p), t)
             for generator in generators
         )
@@ -102,11 +107,15 @@ class ProductStructure:
             return tuple(matrix.shape[0] for matrix in self.inputs)
         return None
 
+    def block(self, support: Monomial, start: int = 0, polynomial: Polynomial | None = None) -> Block:
+        """The cells with bits on the axes in `support`."""
+        shape = tuple(matrix.shape[axis in support] for axis, matrix in enumerate(self.inputs))
+        return Block(support, shape + self.group, start, polynomial)
+
     def _blocks(self, summands: Iterable[tuple[Monomial, Polynomial | None]]) -> tuple[Block, ...]:
         blocks: list[Block] = []
         for support, polynomial in summands:
-            shape = tuple(matrix.shape[axis in support] for axis, matrix in enumerate(self.inputs))
-            blocks.append(Block(support, shape + self.group, cell_count(blocks), polynomial))
+            blocks.append(self.block(support, cell_count(blocks), polynomial))
         return tuple(blocks)
 
 
