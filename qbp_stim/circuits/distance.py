@@ -13,7 +13,7 @@ from qbp_stim.circuits.faults import RoundFaults, round_faults
 from qbp_stim.circuits.schedule import Schedule
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE
 from qbp_stim.codes.css import CSSCode, require_basis
-from qbp_stim.codes.distance import DEFAULT_SECONDS, minimum_weight
+from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight, require_seconds
 from qbp_stim.codes.orientation import require_logical_qubits
 
 
@@ -27,22 +27,10 @@ class Fault(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CircuitDistance:
+class CircuitDistance(Distance):
     """A lower bound, proved for any number of rounds, and the fewest faults found, which lie within two rounds."""
 
-    lower: int
-    witness: tuple[Fault, ...]
-
-    @property
-    def upper(self) -> int:
-        return len(self.witness)
-
-    @property
-    def proved(self) -> bool:
-        return self.lower == self.upper
-
-    def __str__(self) -> str:
-        return str(self.upper) if self.proved else f"≤{self.upper}"
+    witness: tuple[Fault, ...]  # type: ignore[assignment]
 
 
 def circuit_distance(
@@ -56,7 +44,7 @@ def circuit_distance(
     >>> print(circuit_distance(toric(2, 3), basis="Z"))
     3
     """
-    basis = require_basis(basis)
+    basis, seconds = require_basis(basis), require_seconds(seconds)
     require_logical_qubits(code)
     checks, logicals = (code.hx, code.logical_x) if basis == "X" else (code.hz, code.logical_z)
     pauli = "Z" if basis == "X" else "X"

@@ -6,11 +6,11 @@ and are measured in that order.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import stim
 
+from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import Indices
 from qbp_stim.algebra.validation import require_choice
 from qbp_stim.circuits.layout import Layout, layout
@@ -69,9 +69,8 @@ def direct_round(code: CSSCode) -> list[str]:
     """A round without ancillas, for noise under which gates are perfect."""
     lines = []
     for pauli, checks in (("X", code.hx), ("Z", code.hz)):
-        factors = [f"{pauli}{qubit}" for qubit in checks.indices.tolist()]
-        for start, stop in pairwise(checks.indptr.tolist()):
-            lines.append(f"MPP {'*'.join(factors[start:stop])}" if stop > start else "MPAD 0")
+        for qubits in gf2.supports(checks):
+            lines.append(f"MPP {pauli}" + f"*{pauli}".join(map(str, qubits)) if qubits else "MPAD 0")
     return [*lines, "TICK"]
 
 

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import stim
 
+from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.algebra.validation import require_choice, require_integer
-from qbp_stim.circuits.detectors import CHECK_KIND, NEXT_ROUND, detector, record_targets
+from qbp_stim.circuits.detectors import CHECK_KIND, NEXT_ROUND, RELATION_KIND, detector, record_targets
 from qbp_stim.circuits.extraction import ancilla_round, check_records, direct_round, qubit_coordinates, resolve_schedule
 from qbp_stim.circuits.layout import Layout, layout
 from qbp_stim.circuits.lines import instruction, repeat
 from qbp_stim.circuits.noise import NoiseModel
 from qbp_stim.circuits.noisy import DATA_MARK, NOISELESS, noisy_circuit, require_noise
+from qbp_stim.circuits.redundancy import relations, with_redundant_checks
 from qbp_stim.circuits.schedule import Schedule, require_valid
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES
 from qbp_stim.codes.css import CSSCode, require_basis
@@ -31,12 +32,14 @@ def memory_circuit(
     basis: str = "Z",
     detectors: str = "basis",
     schedule: str | Schedule = DEFAULT_SCHEDULE,
+    redundant: bool = False,
 ) -> stim.Circuit:
     """A memory experiment with all k logical qubits as observables.
 
     An X memory prepares and reads |+⟩, so the X checks guard it. Only those get detectors unless `detectors="all"`.
     Capacity and phenomenological noise have perfect gates, so their circuits have no ancillas and no schedule.
-    Capacity noise strikes once, whatever `rounds` is.
+    Capacity noise strikes once, whatever `rounds` is. With `redundant`, a product's redundant lightest checks are
+    measured too, and the relations among the checks get detectors.
 
     >>> from qbp_stim import noise_model, xcube
     >>> circuit = memory_circuit(xcube(3), noise=noise_model("circuit", 1e-3), rounds=3, basis="X")
@@ -49,14 +52,17 @@ def memory_circuit(
     rounds = require_integer(rounds, "rounds", minimum=1, maximum=MAX_ROUNDS)
     basis = require_basis(basis)
     kinds = "XZ" if require_choice(detectors, "detectors", DETECTOR_CHOICES) == "all" else basis
+    require_logical_qubits(code)
+    measured = with_redundant_checks(code) if redundant else code
     if isinstance(schedule, Schedule):
-        require_valid(schedule, code)
+        require_valid(schedule, measured)
     else:
         require_choice(schedule, "schedule", SCHEDULE_NAMES)
-    require_logical_qubits(code)
-    memory = _Memory(code, layout(code), basis, kinds)
+    related = {kind: relations(measured, kind) for kind in kinds} if redundant else {}
+    logicals = code.logical_x if basis == "X" else code.logical_z
+    memory = _Memory(measured, logicals, layout(measured), basis, kinds, related)
     if level == "circuit":
-        lines = memory.with_ancillas(resolve_schedule(code, schedule), noise.gate if noise else "CX", rounds)
+        lines = memory.with_ancillas(resolve_schedule(measured, schedule), noise.gate if noise else "CX", rounds)
     else:
         lines = memory.capacity() if level == "capacity" else memory.phenomenological(rounds)
     return stim.Circuit("\n".join(lines)) if noise is None else noisy_circuit(list(lines), noise)
@@ -67,9 +73,11 @@ class _Memory:
     """Writes the noiseless experiment. `kinds` are the kinds of check that get detectors."""
 
     code: CSSCode
+    logicals: BinaryMatrix
     places: Layout
     basis: str
     kinds: str
+    relations: dict[str, list[list[int]]]
 
     def with_ancillas(self, schedule: Schedule, gate: str, rounds: int) -> Iterator[str]:
         # Hardware with CZ gates resets and measures in the Z basis alone.
@@ -108,8 +116,15 @@ class _Memory:
         return [*qubit_coordinates(self.places, with_ancillas=False), *self._on_data(f"R{self._suffix}"), "TICK"]
 
     def _rounds(self, one_round: list[str], rounds: int) -> Iterator[str]:
-        yield from [*one_round, *self._comparisons(self.basis, is_first=True), NEXT_ROUND]
-        yield from repeat(rounds - 1, [*one_round, *self._comparisons(self.kinds, is_first=False), NEXT_ROUND])
+        ending = [*self._relation_detectors(), NEXT_ROUND]
+        yield from [*one_round, *self._comparisons(self.basis, is_first=True), *ending]
+        yield from repeat(rounds - 1, [*one_round, *self._comparisons(self.kinds, is_first=False), *ending])
+
+    def _relation_detectors(self) -> Iterator[str]:
+        for kind, groups in self.relations.items():
+            places, records = self.places.checks[kind].tolist(), check_records(self.code)[kind]
+            for checks in groups:
+                yield detector(places[checks[0]], RELATION_KIND[kind], [records[check] for check in checks])
 
     def _comparisons(self, kinds: str, *, is_first: bool) -> Iterator[str]:
         records = check_records(self.code)
@@ -120,15 +135,14 @@ class _Memory:
 
     def _readout(self, gate: str, *, after_round: bool) -> Iterator[str]:
         code, n = self.code, self.code.n
-        checks, logicals = (code.hx, code.logical_x) if self.basis == "X" else (code.hz, code.logical_z)
+        checks = code.hx if self.basis == "X" else code.hz
         yield from self._on_data(gate)
         places, records = self.places.checks[self.basis].tolist(), check_records(code)[self.basis]
         for place, record, qubits in zip(places, records, _rows(checks, offset=-n), strict=True):
             yield detector(place, CHECK_KIND[self.basis], [*qubits, record - n] if after_round else qubits)
-        for index, qubits in enumerate(_rows(logicals, offset=-n)):
+        for index, qubits in enumerate(_rows(self.logicals, offset=-n)):
             yield f"OBSERVABLE_INCLUDE({index}) {record_targets(qubits)}"
 
 
 def _rows(matrix: BinaryMatrix, *, offset: int) -> list[list[int]]:
-    columns = (matrix.indices + offset).tolist()
-    return [columns[start:stop] for start, stop in pairwise(matrix.indptr.tolist())]
+    return [[column + offset for column in row] for row in gf2.supports(matrix)]

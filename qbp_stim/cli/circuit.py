@@ -31,6 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--schedule", choices=SCHEDULE_NAMES, default=DEFAULT_SCHEDULE, help=f"default: {DEFAULT_SCHEDULE}"
     )
+    parser.add_argument(
+        "--redundant", action="store_true", help="measure the redundant checks too, with detectors for their relations"
+    )
     parser.add_argument("--out", metavar="FILE", help="default: standard output")
 
 
@@ -47,6 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
         basis=arguments.basis,
         detectors=arguments.detectors,
         schedule=arguments.schedule,
+        redundant=arguments.redundant,
     )
     if arguments.out is None:
         print(circuit)

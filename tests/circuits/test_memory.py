@@ -133,3 +133,25 @@ def test_bad_options_are_refused(options, message):
 def test_a_code_that_encodes_nothing_is_refused_with_the_transposition_that_works():
     with pytest.raises(ValueError, match="transpose input 2"):
         qs.memory_circuit(qs.bootstrap_product([qs.repetition(4)] * 2, 1, 0))
+
+
+def test_the_third_xcube_check_fits_in_twelve_layers_and_relates_to_the_other_two():
+    circuit = qs.memory_circuit(CODES["xcube"], rounds=1, redundant=True)
+    assert sum(line.name == "CX" for line in circuit) == 12
+    assert circuit.num_qubits == 27 * (3 + 1 + 3)
+    relations = [line for line in circuit if line.name == "DETECTOR" and line.gate_args_copy()[3] == 4]
+    assert [len(line.targets_copy()) for line in relations] == [3] * 27
+
+
+@pytest.mark.parametrize("name", ["circuit", "phenomenological:erasure=p", "capacity"])
+@pytest.mark.parametrize("code", [*CODES.values(), qs.toric(4, 2, q=2)], ids=[*CODES, "4D toric"])
+def test_redundant_circuits_are_deterministic(code, name):
+    assert errors(qs.memory_circuit(code, noise=qs.noise_model(name, 0.001), rounds=2, detectors="all", redundant=True))
+
+
+@pytest.mark.parametrize(("option", "are_seen"), [("data=0", True), ("measurement=0", False)])
+def test_relations_see_every_faulty_measurement_and_no_data_error(option, are_seen):
+    noise = qs.noise_model(f"phenomenological:{option}", 0.01)
+    circuit = qs.memory_circuit(qs.toric(4, 3, q=2), noise=noise, basis="X", rounds=2, redundant=True)
+    relations = {f"D{index}" for index, place in circuit.get_detector_coordinates().items() if place[3] == 1}
+    assert {not relations.isdisjoint(str(error).split()) for error in errors(circuit)} == {are_seen}

@@ -13,14 +13,16 @@ def test_the_default_is_a_z_memory_of_L_rounds_under_circuit_noise(cli):
 
 
 def test_every_option_reaches_the_file(cli, tmp_path):
-    options = ("--rounds", 5, "--basis", "x", "--detectors", "all", "--schedule", "sequential")
+    options = ("--rounds", 5, "--basis", "x", "--detectors", "all", "--schedule", "sequential", "--redundant")
     assert cli(*XCUBE, "--noise", "si1000:idle=0", "--rate", 0.002, *options, "--out", tmp_path / "c.stim") == (
         0,
         "",
         "",
     )
     noise = qs.noise_model("si1000", 0.002, idle=0)
-    expected = qs.memory_circuit(qs.xcube(3), noise=noise, rounds=5, basis="X", detectors="all", schedule="sequential")
+    expected = qs.memory_circuit(
+        qs.xcube(3), noise=noise, rounds=5, basis="X", detectors="all", schedule="sequential", redundant=True
+    )
     assert stim.Circuit.from_file(tmp_path / "c.stim") == expected
 
 
