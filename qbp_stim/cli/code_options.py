@@ -7,14 +7,14 @@ from qbp_stim.codes.names import NAMED_FAMILIES, CodeFamily, code_family
 from qbp_stim.codes.product import MAX_SIZE
 
 CODE_HELP = (
-    f"{', '.join(NAMED_FAMILIES)}, qbp:P,Q,W:INPUTS, hgp:INPUT, td:DN,DS,DL,D, css:FILE or css:HX,HZ. An input is ring, "
-    "rep, hamming, random, reg34, a file, or a series of files joined by +; ring5 fixes a length and .T transposes"
+    f"{', '.join(NAMED_FAMILIES)}, qbp:P,Q,W:INPUTS, hgp:INPUT, td:DN,DS,DL,D, css:FILE or css:HX,HZ. An input is "
+    "ring, rep, hamming, random, reg34, a file, or a series of files joined by +; ring5 fixes a length, .T transposes"
 )
 
 
-def add_code_options(parser: argparse.ArgumentParser) -> None:
+def add_code_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     """Adds --code, --size and --max-size, for a command that works on one code."""
-    parser.add_argument("--code", required=True, metavar="NAME", help=CODE_HELP)
+    parser.add_argument("--code", required=required, metavar="NAME", help=CODE_HELP)
     parser.add_argument("--size", type=int, metavar="L", help="the member of the family; a single code needs none")
     add_max_size_option(parser)
 

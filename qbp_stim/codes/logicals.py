@@ -9,7 +9,8 @@ def logical_operators(hx: BinaryMatrix, hz: BinaryMatrix) -> tuple[BinaryMatrix,
     """Logical X and Z operators, as rows, whose overlaps form the identity.
 
     The qubits split into pivots of the X checks, pivots of the Z checks and k others. The pair that belongs to one
-    of those k extends it over different pivots, so the two meet on that qubit alone. Greedy passes then make them lighter.
+    of those k extends it over different pivots, so the two meet on that qubit alone.
+    Greedy passes then make them lighter.
     """
     n = hx.shape[1]
     x_span = gf2.Span(gf2.pack_rows(hx))

@@ -20,7 +20,7 @@ from qbp_stim.codes.input_names import (
     split_names,
     without_digests,
 )
-from qbp_stim.codes.orientation import explain_empty_code
+from qbp_stim.codes.orientation import require_logical_qubits
 from qbp_stim.codes.product import MAX_SIZE, bootstrap_product
 from qbp_stim.codes.tetra_digit import require_digits, tetra_digit
 
@@ -61,8 +61,7 @@ class CodeFamily:
         if self.size_is_length:
             return self.size(size)
         code = self.code(size, max_size=max_size)
-        if code.k == 0:
-            raise ValueError(explain_empty_code(code))
+        require_logical_qubits(code)
         # With no time budget the search makes a fixed effort, so that every machine gets the same number.
         return min(code.distance(basis, seconds=0).upper for basis in "XZ")
 

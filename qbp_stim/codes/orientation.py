@@ -5,6 +5,8 @@ from itertools import combinations
 
 from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.product import assemble
+from qbp_stim.codes.structure import ProductStructure, cell_count
+from qbp_stim.codes.summands import Summands
 
 
 def require_logical_qubits(code: CSSCode) -> None:
@@ -21,11 +23,20 @@ def explain_empty_code(code: CSSCode) -> str:
     for count in range(1, structure.p + 1):
         for axes in combinations(reversed(range(structure.p)), count):
             inputs = tuple(matrix.T if axis in axes else matrix for axis, matrix in enumerate(structure.inputs))
-            try:
-                other = assemble(replace(structure, inputs=inputs))
-            except ValueError:  # Past the size limit, so of no use as advice.
-                continue
-            if other.k:
+            other = replace(structure, inputs=inputs)
+            if k := _logical_count(other):
                 numbers = " and ".join(f"input {axis + 1}" for axis in sorted(axes))
-                return f"{message}; transpose {numbers} (counting from 1) to get [[{other.n},{other.k}]]"
+                return (
+                    f"{message}; transpose {numbers} (counting from 1; write .T after an input) "
+                    f"to get [[{cell_count(other.qubit_blocks)},{k}]]"
+                )
     return f"{message}, and no transposition of its inputs was found to help"
+
+
+def _logical_count(structure: ProductStructure) -> int:
+    if not structure.group:
+        return Summands(structure).k
+    try:
+        return assemble(structure).k
+    except ValueError:  # Past the size limit, so of no use as advice.
+        return 0

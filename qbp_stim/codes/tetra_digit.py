@@ -69,7 +69,7 @@ def _blocks(supports: Sequence[Monomial], shape: tuple[int, ...]) -> tuple[Block
 
 
 def _incidence(checks: Sequence[tuple[Monomial, Monomial]], qubit_blocks: Sequence[Block]) -> BinaryMatrix:
-    """Joins each check, given by the axes of its cell and of its subsystem, to the incident qubits in that subsystem."""
+    """Joins each check, given by the axes of its cell and of its subsystem, to the incident qubits there."""
     sites = np.arange(qubit_blocks[0].size).reshape(qubit_blocks[0].shape)
     rows, columns = [], []
     for (index, (cell, leaf)), block in product(enumerate(checks), qubit_blocks):

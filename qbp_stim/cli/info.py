@@ -1,0 +1,80 @@
+"""`qbp-stim info`: shows a code's parameters."""
+
+import argparse
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from qbp_stim.circuits.distance import circuit_distance
+from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES, find_schedule
+from qbp_stim.cli.code_options import add_code_options, chosen_code
+from qbp_stim.codes.css import CSSCode
+from qbp_stim.codes.distance import DEFAULT_SECONDS, require_seconds
+from qbp_stim.codes.summary import summarize
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_code_options(parser)
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        default=DEFAULT_SECONDS,
+        metavar="S",
+        help=f"time budget for the code's distances, and again for the circuit's (default: {DEFAULT_SECONDS:g})",
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the search for light logical operators")
+    parser.add_argument("--circuit-distance", action="store_true", help="also bound the distance under circuit noise")
+    parser.add_argument(
+        "--schedule", choices=SCHEDULE_NAMES, help=f"also show this schedule's depth (default: {DEFAULT_SCHEDULE})"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, with the witnesses of the distances")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    seconds = require_seconds(arguments.seconds)
+    family, size, code = chosen_code(arguments)
+    summary = {"code": family.name, "size": size, "kind": family.kind}
+    summary |= summarize(code, seconds=seconds, seed=arguments.seed)
+    if arguments.circuit_distance or arguments.schedule:
+        budget = seconds if arguments.circuit_distance and code.k else None
+        summary["circuit"] = _circuit(code, arguments.schedule or DEFAULT_SCHEDULE, budget)
+    if arguments.json:
+        print(json.dumps(summary))
+        return
+    print(family.label + f", size {size}" * (not family.is_single) + f": {summary['parameters']}")
+    for heading, text in _rows(summary):
+        print(f"  {heading:<12}{text}")
+
+
+def _circuit(code: CSSCode, name: str, seconds: float | None) -> dict[str, Any]:
+    schedule = find_schedule(code, name)
+    summary: dict[str, Any] = {"schedule": name, "layers": schedule.depth, "distance": {}}
+    if seconds is not None:
+        for basis in "XZ":
+            found = circuit_distance(code, basis=basis, schedule=schedule, seconds=seconds / 2)
+            witness = [fault._asdict() for fault in found.witness]
+            summary["distance"][basis] = {"lower": found.lower, "upper": found.upper, "witness": witness}
+    return summary
+
+
+def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    if summary["triple"]:
+        yield "product", "(p,q,w) = ({},{},{})".format(*summary["triple"])
+    for basis, checks in summary["checks"].items():
+        weight = " to ".join(map(str, sorted({checks["min_weight"], checks["max_weight"]})))
+        text = f"{checks['count']} of weight {weight}, at most {checks['max_per_qubit']} on a qubit"
+        yield f"{basis} checks", text if checks["count"] else "none"
+    for basis, bounds in (summary["distance"] or {}).items():
+        yield f"{basis} distance", _bounds(bounds)
+    if circuit := summary.get("circuit"):
+        yield "schedule", f"{circuit['schedule']}, {circuit['layers']} CNOT layers a round"
+        for basis, bounds in circuit["distance"].items():
+            yield f"{basis} memory", f"circuit distance {_bounds(bounds)}"
+    for note in summary["notes"]:
+        yield "note", note
+
+
+def _bounds(bounds: Mapping[str, int]) -> str:
+    if bounds["lower"] == bounds["upper"]:
+        return f"{bounds['upper']} (proved)"
+    return f"at least {bounds['lower']}, at most {bounds['upper']} (more --seconds may narrow this)"

@@ -1,0 +1,134 @@
+"""Dense text: one row a line, as people, spreadsheets and pandas save it."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qbp_stim.algebra import gf2
+from qbp_stim.algebra.gf2 import BinaryMatrix
+from qbp_stim.codes.files.source import FormatError, Line, bit, is_count, number, require_shape
+
+_INDEX_NAMES = ("", "index", "unnamed: 0")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def split_cells(text: str) -> list[str]:
+    """Splits a line at whichever separator it uses. Empty cells are kept, except at the end."""
+    text = text.replace("|", " ")
+    words = text.split()
+    has_decimal_commas = len(words) > 1 and all(number(word.strip('"')) is not None for word in words)
+    has_decimal_commas &= not any(word.startswith(",") or word.endswith(",") for word in words)
+    separator = next((each for each in ";\t" + "," * (not has_decimal_commas) if each in text.rstrip()), None)
+    if separator is None:
+        return [word.strip("\"'") for word in words]
+    cells = (
+        next(csv.reader([text], delimiter=separator, skipinitialspace=True)) if '"' in text else text.split(separator)
+    )
+    cells = [cell.strip().strip("'") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    if len(cells) == 1 and separator == ";":  # It only ended the row.
+        return split_cells(cells[0].replace(";", " "))
+    if separator == "\t" and all(number(word) is not None for word in words):  # Tabs and spaces may be mixed.
+        return [word for cell in cells for word in cell.split() or [""]]
+    return cells
+
+
+def is_title(line: Line, below: Line) -> bool:
+    """Whether a line is words, rather than a row with a damaged entry, which must not be dropped."""
+    cells = [cell for cell in split_cells(line.text) if cell]
+    if cells and all(number(cell) is not None for cell in cells):
+        return False
+    if len(cells) == 1:
+        cells = list(cells[0])
+    bits = sum(number(cell) in (0, 1) for cell in cells)
+    return 2 * bits < len(cells) or (2 * bits == len(cells) != len(split_cells(below.text)))
+
+
+def parse_dense(lines: Sequence[Line], heading: str) -> BinaryMatrix:
+    """The matrix in the lines below a `heading`, which is a title, the names of the columns, or empty."""
+    rows = [Row(line.number, cells) for line in lines if (cells := split_cells(line.text))]
+    if not rows:
+        raise FormatError("it holds no matrix")
+    if (shape := _stated_shape(rows)) is None:
+        separated = bool(re.search(r"[,;\t]", lines[-1].text.strip()))
+        return to_matrix(_without_labels(rows, split_cells(heading), separated))
+    matrix = to_matrix(rows[1:]) if rows[1:] else gf2.from_supports([], shape[1])
+    if matrix.shape != shape:
+        cause = f"this line reads as the shape {shape}, but the matrix below has shape {matrix.shape}"
+        raise FormatError(f"{cause}; the file may be cut off", rows[0].line)
+    return matrix
+
+
+def _stated_shape(rows: Sequence[Row]) -> tuple[int, int] | None:
+    """The shape that a first line such as `3 7` announces."""
+    cells = rows[0].cells
+    if len(cells) != 2 or not all(map(is_count, cells)) or int(cells[1]) < 2:
+        return None
+    return None if rows[1:] and len(rows[-1].cells) == 2 else require_shape(int(cells[0]), int(cells[1]), rows[0].line)
+
+
+def _without_labels(rows: list[Row], names: list[str], separated: bool) -> list[Row]:
+    """Drops a line of column numbers and a column of row labels."""
+    top, width = rows[0].cells, len(rows[-1].cells)
+    if len(rows) > 1:
+        has_corner = number(top[0]) is None
+        if (has_corner and len(top) == width) or len(top) == width - 1:
+            # Column numbers over an index. With only 0 and 1 in sight, it takes an empty corner to tell.
+            labels = top[has_corner:]
+            if _counts(labels) and (len(labels) > 2 or (top[0] == "" and any(row.cells[0] for row in rows))):
+                return [Row(row.line, row.cells[1:]) for row in rows[1:]]
+        elif (len(top) > 2 or len(names) != 2) and _are_numbering(top, separated, rows[0].line, "line"):
+            rows = rows[1:]
+    firsts = [row.cells[0] for row in rows]
+    is_named = len(names) == width and names[0].lower() in _INDEX_NAMES
+    is_unnamed = len(names) == width - 1 > 1 and _counts(firsts)
+    if is_unnamed and len(rows) <= 2:
+        cause = "the first column could be row numbers or entries; remove it or the line of words above"
+        raise FormatError(cause, rows[0].line)
+    are_words = all(re.match(r"[^\W\d]|$", cell) and number(cell) is None for cell in firsts)
+    if width > 1 and (
+        is_named
+        or are_words
+        or is_unnamed
+        or (len(rows) > 2 and _are_numbering(firsts, separated, rows[2].line, "column"))
+    ):
+        return [Row(row.line, row.cells[1:]) for row in rows]
+    return rows
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    return any(list(cells) == [str(start + i) for i in range(len(cells))] for start in (0, 1))
+
+
+def _are_numbering(cells: Sequence[str], separated: bool, line: int, what: str) -> bool:
+    """Whether cells number the columns or rows. Too few of them could as well be entries."""
+    if len(cells) < 2 or not _counts(cells) or (len(cells) == 2 and not (separated and cells[0] == "0")):
+        return False
+    if len(cells) < (3 if separated else 4):
+        raise FormatError(
+            f"the first {what}, {' '.join(cells)}, could be a numbering or entries. Remove a numbering; "
+            "entries must be 0 or 1, and are never taken for one if spaces separate them",
+            line,
+        )
+    return True
+
+
+def to_matrix(rows: Sequence[Row]) -> BinaryMatrix:
+    """The matrix of rows of cells, or of rows that are each one run of digits."""
+    if all(len(row.cells) == 1 for row in rows) and any(re.fullmatch(r"[0-9]{2,}", row.cells[0]) for row in rows):
+        rows = [Row(row.line, list(row.cells[0])) for row in rows]
+    width = len(rows[0].cells)
+    for row in rows:
+        if len(row.cells) != width:
+            hint = "; the file may be cut off" * (row is rows[-1] and len(row.cells) < width)
+            cause = f"rows differ in length: {len(row.cells)} entries here, {width} on line {rows[0].line}{hint}"
+            raise FormatError(cause, row.line)
+    used = [column for column in range(width) if any(row.cells[column] for row in rows)]
+    ones = [[place for place, column in enumerate(used) if bit(row.cells[column], row.line)] for row in rows]
+    return gf2.from_supports(ones, len(used))

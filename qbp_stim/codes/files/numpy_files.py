@@ -1,0 +1,70 @@
+"""NumPy's .npy and .npz files and SciPy's sparse .npz. Nothing is unpickled, and no header is believed unchecked."""
+
+import io
+import math
+import tokenize
+import zipfile
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse
+
+from qbp_stim.codes.files.source import MAX_BYTES, FormatError, require_shape
+
+NPY_MAGIC, ZIP_MAGIC = b"\x93NUMPY", b"PK\x03\x04"
+
+
+def parse_npy(data: bytes) -> npt.NDArray[Any]:
+    stream = io.BytesIO(data)
+    try:
+        is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+        read_header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+    except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
+        raise FormatError("its .npy header is cut off or damaged") from None
+    if dtype.hasobject:
+        raise FormatError(
+            "it holds pickled objects, which are never loaded; save numbers, or use scipy.sparse.save_npz"
+        )
+    needed, present = math.prod(shape) * dtype.itemsize, len(data) - stream.tell()
+    if needed > present:
+        raise FormatError(f"it is cut off: shape {shape} needs {needed:,} bytes and {present:,} follow")
+    if data[len(data) - present + needed :].startswith(NPY_MAGIC):
+        raise FormatError("it holds several arrays, one after another; save each to a file of its own")
+    if len(shape) == 2:
+        require_shape(*shape)
+    array: npt.NDArray[Any] = np.load(io.BytesIO(data), allow_pickle=False)
+    return array
+
+
+def parse_npz(data: bytes) -> dict[str, Any]:
+    """The two-dimensional arrays in an archive, or its one sparse matrix."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+            if not members:
+                raise FormatError("it is a zip archive with no arrays in it; save a spreadsheet as CSV")
+            if (size := sum(member.file_size for member in members)) > MAX_BYTES:
+                raise FormatError(f"it unpacks to {size:,} bytes, above the limit of {MAX_BYTES:,}")
+            arrays = {member.filename.removesuffix(".npy"): parse_npy(archive.read(member)) for member in members}
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise FormatError(f"the archive is cut off or damaged ({error})") from None
+    if {"format", "shape", "data"} <= arrays.keys():
+        return {"": _sparse_matrix(arrays, data)}
+    return {name: array for name, array in arrays.items() if array.ndim == 2 or len(arrays) == 1}
+
+
+def _sparse_matrix(arrays: Mapping[str, npt.NDArray[Any]], data: bytes) -> Any:
+    if arrays["shape"].shape != (2,):
+        raise FormatError(f"its sparse array has shape {arrays['shape'].tolist()}, not two dimensions")
+    require_shape(*map(int, arrays["shape"]))
+    try:
+        matrix: Any = sparse.load_npz(io.BytesIO(data))
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)  # Indices out of range would otherwise reach compiled code.
+    except (ValueError, TypeError, KeyError, NotImplementedError) as error:
+        raise FormatError(f"its sparse matrix is damaged ({error})") from None
+    return matrix

@@ -1,0 +1,73 @@
+"""What the readers share: numbered lines, limits, entries, and errors that say where."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+#: The most rows or columns that a file may declare.
+MAX_SIDE = 10_000_000
+#: The most that a file may hold, once decompressed.
+MAX_BYTES = 1_000_000_000
+
+_COMMENT = re.compile(r"(#|%|//).*")
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+
+
+class FormatError(ValueError):
+    """A fault in a file. The caller, who knows the file's name, puts it in front."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def content_lines(text: str) -> Iterator[Line]:
+    """The lines that hold more than comments, blanks and separators."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        line = _COMMENT.sub("", line).replace("\u200b", "").replace("\ufeff", "")
+        if re.search(r'[^\s,;"]', line):
+            yield Line(number, line)
+
+
+def quote(text: object) -> str:
+    """A value as a message shows it, which is never long."""
+    shown = repr(text)
+    return shown if len(shown) <= 40 else shown[:37] + "..."
+
+
+def require_shape(rows: int, columns: int, line: int | None = None) -> tuple[int, int]:
+    if not (0 <= rows <= MAX_SIDE and 0 <= columns <= MAX_SIDE):
+        raise FormatError(f"it claims a {rows:,} x {columns:,} matrix; each side must be 0 to {MAX_SIDE:,}", line)
+    return rows, columns
+
+
+def is_count(token: str) -> bool:
+    return token.isascii() and token.isdigit() and len(token) < 30
+
+
+def count(token: str, line: int) -> int:
+    """A size or an index."""
+    if not is_count(token):
+        raise FormatError(f"expected a whole number, got {quote(token)}", line)
+    return int(token)
+
+
+@lru_cache(maxsize=1024)
+def number(token: str) -> float | None:
+    """The value of a number or truth value, however spelled; None for anything else."""
+    if _NUMBER.fullmatch(token) and not re.match(r"0[0-9]", token):  # "01" is two bits run together.
+        return float(token.replace(",", "."))
+    return {"true": 1.0, "false": 0.0}.get(token.lower())
+
+
+def bit(token: str, line: int) -> bool:
+    value = number(token)
+    if value not in (0, 1):
+        raise FormatError(f"entries must be 0 or 1, got {quote(token) if token else 'an empty cell'}", line)
+    return value == 1
