@@ -12,6 +12,7 @@ from qbp_stim.codes.classical import ClassicalCode, hamming, repetition, ring
 from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.families import hypergraph_product, toric, xcube
 from qbp_stim.codes.files.read import read_css, read_matrix
+from qbp_stim.codes.files.write import export_code
 from qbp_stim.codes.fork import fork_complex
 from qbp_stim.codes.names import code_family
 from qbp_stim.codes.product import bootstrap_product
@@ -56,4 +57,5 @@ __all__ = [
     "tetra_digit",
     "toric",
     "xcube",
+    "export_code",
 ]

@@ -10,6 +10,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from qbp_stim.algebra.validation import require_choice
+from qbp_stim.report.tables import printable
 
 INK = "#1d2733"
 MUTED = "#66717e"
@@ -69,8 +70,7 @@ def series_style(index: int) -> dict[str, Any]:
 
 def plain(text: object) -> str:
     """Users' text as a label that matplotlib will neither read as mathematics nor leave out of a legend."""
-    printable = "".join(character if character.isprintable() else " " for character in str(text))
-    escaped = printable.replace("$", r"\$")
+    escaped = printable(text).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 

@@ -1,0 +1,111 @@
+"""What `sweep` and `compare` share: the options that describe a study, and running it with a progress bar."""
+
+import argparse
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from qbp_stim.circuits.memory import DETECTOR_CHOICES
+from qbp_stim.circuits.noise import NOISE_NAMES
+from qbp_stim.circuits.scheduling import SCHEDULE_NAMES
+from qbp_stim.cli.code_options import CODE_HELP, add_max_size_option
+from qbp_stim.codes.product import MAX_SIZE
+from qbp_stim.experiments.run import Outcome, Progress, execute
+from qbp_stim.experiments.study import FAMILY_KEYS, Study
+
+_LIMITS = ("budget", "precision", "max_shots", "max_errors", "per_qubit")
+#: Seconds between lines of progress in a log file.
+_LOG_SECONDS = 20
+
+
+class _Codes(argparse.Action):
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option: str | None = None) -> None:
+        namespace.latest = [{"code": name} for name in values]
+        namespace.family = [*(namespace.family or []), *namespace.latest]
+
+
+class _Sizes(argparse.Action):
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option: str | None = None) -> None:
+        for settings in getattr(namespace, "latest", [vars(namespace)]):
+            settings["sizes"] = [*(settings.get("sizes") or []), *values]
+
+
+def add_study_options(parser: argparse.ArgumentParser, *, needs_code: bool) -> None:
+    many: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    what = parser.add_argument_group("what to sample")
+    what.add_argument(
+        "--code", dest="family", nargs="+", action=_Codes, required=needs_code, metavar="NAME", help=CODE_HELP
+    )
+    what.add_argument("--sizes", nargs="+", type=int, action=_Sizes, metavar="L", help="of the --code just before")
+    what.add_argument("--noise", **many, metavar="NAME", help=f"{', '.join(NOISE_NAMES)}; options follow a colon")
+    what.add_argument("--rates", **many, type=float, metavar="P", help="noise rates (default: search for the crossing)")
+    what.add_argument("--basis", **many, metavar="X|Z", help="default: both")
+    what.add_argument("--decoder", **many, metavar="NAME", help="such as qbp-bposd, qbp-relay:legs=10 or pymatching")
+    what.add_argument("--rounds", type=int, metavar="N", help="default: each code's size or distance")
+    what.add_argument("--schedule", choices=SCHEDULE_NAMES, help="the order of gates under circuit noise")
+    what.add_argument("--detectors", choices=DETECTOR_CHOICES, help="those of the memory's basis (default), or all")
+    what.add_argument("--per-qubit", action="store_const", const=True, help="also count each logical qubit's failures")
+    add_max_size_option(parser)
+    until = parser.add_argument_group("when to stop")
+    until.add_argument("--budget", metavar="TIME", help="wall time to sample for, such as 90s, 10m or 4h")
+    until.add_argument("--precision", type=float, metavar="F", help="of each threshold: 0.01 is ±1%% of its value")
+    until.add_argument("--max-shots", type=int, metavar="N", help="for each size and rate, earlier runs included")
+    until.add_argument("--max-errors", type=int, metavar="N", help="likewise")
+    where = parser.add_argument_group("where to run")
+    where.add_argument("--workers", type=int, metavar="N", help="processes (default: the CPUs that we may use)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask scheduler's workers")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def subject_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The keys of a study that say what to sample, as far as options gave them."""
+    return _given(arguments, (*FAMILY_KEYS, "family"))
+
+
+def limit_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    return _given(arguments, _LIMITS + ("max_size",) * (arguments.max_size != MAX_SIZE))
+
+
+def run_with_progress(study: Study, out: Path, arguments: argparse.Namespace) -> Outcome:
+    bar: Any = None
+
+    def show(progress: Progress) -> None:
+        nonlocal bar
+        # Made on first use, so that bad input is answered by its message alone.
+        bar = _bar(study.budget) if bar is None else bar
+        fitted = f", {progress.fitted} of {progress.series} crossings found" * (progress.fitted > 0)
+        text = f"round {progress.round}, point {progress.begun} of {progress.points}, {progress.shots:,} shots{fitted}"
+        bar.set_description_str(text, refresh=False)
+        bar.update(min(progress.seconds, study.budget) - bar.n)
+
+    try:
+        return execute(study, out, workers=arguments.workers, scheduler=arguments.scheduler, show=show)
+    except KeyboardInterrupt:
+        if bar is not None:
+            bar.write(f"The results so far are in {out}; the same command carries on.", file=sys.stderr)
+        raise
+    finally:
+        if bar is not None:
+            bar.close()
+
+
+def _given(arguments: argparse.Namespace, keys: Sequence[str]) -> dict[str, Any]:
+    return {key: value for key in keys if (value := getattr(arguments, key)) is not None}
+
+
+def _bar(budget: float) -> Any:
+    is_terminal, is_timed = sys.stderr.isatty(), math.isfinite(budget)
+    layout = ("{n:.0f} of {total:.0f} s" + " |{bar:20}|" * is_terminal if is_timed else "{n:.0f} s") + " {desc}"
+    return tqdm(
+        total=budget if is_timed else None,
+        bar_format=layout if is_terminal else layout + "\n",
+        mininterval=0.2 if is_terminal else _LOG_SECONDS,
+        maxinterval=2 * _LOG_SECONDS,
+        miniters=0,
+        delay=0.1,
+        leave=not is_terminal,
+    )

@@ -1,0 +1,137 @@
+"""Shares the time of one round of sampling among the series, and each series' share among its points."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sinter
+
+from qbp_stim.experiments.jobs import Quota
+from qbp_stim.experiments.points import Points
+from qbp_stim.experiments.search import Step, next_step, time_shares
+from qbp_stim.experiments.series import Series
+from qbp_stim.experiments.study import Study
+from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit, fit_points
+
+#: With no budget to stop it, a search gives up after this many rounds without a crossing.
+_PATIENCE = 12
+
+
+@dataclass(frozen=True)
+class Order:
+    """Some sampling of one point."""
+
+    account: "Account"
+    size: int
+    rate: float
+    quota: Quota
+
+
+@dataclass(eq=False)
+class Account:
+    """How far a series has come."""
+
+    series: Series
+    study: Study
+    totals: dict[tuple[int, float], sinter.TaskStats] = field(default_factory=dict)
+    setup_seconds: dict[int, float] = field(default_factory=dict)
+    #: Why the decoder refused the series, if it did.
+    refusal: str = ""
+    fit: ThresholdFit | None = None
+    _rounds_without_fit: int = 0
+
+    def add(self, row: sinter.TaskStats) -> None:
+        place = row.json_metadata["L"], row.json_metadata["p"]
+        earlier = self.totals.get(place)
+        # Releases of Stim may give one circuit different ids.
+        self.totals[place] = row if earlier is None else earlier + row.with_edits(strong_id=earlier.strong_id)
+
+    def next_step(self) -> Step | None:
+        """None once the series needs no more."""
+        series, study = self.series, self.study
+        points = Points.from_stats(row for (size, _), row in self.totals.items() if size in series.codes)
+        try:
+            self.fit = fit_points(points) if study.precision or not series.sweep.rates else None
+        except NoCrossing:
+            self.fit, self._rounds_without_fit = None, self._rounds_without_fit + 1
+        if self.refusal or self.shortfall() <= 0:
+            return None
+        if study.precision and self._rounds_without_fit > _PATIENCE and math.isinf(study.budget):
+            return None
+        if series.sweep.rates:
+            step: Step | None = Step(series.sizes, series.sweep.rates)
+        else:
+            step = next_step(points, self.fit, series.sizes, start=series.start_rate, highest=series.highest_rate)
+        return step if step and self.orders(step, math.inf) else None
+
+    def shortfall(self) -> float:
+        """By what multiple of the time spent so far the series falls short of the target precision."""
+        fit = self.fit
+        if not (fit and self.study.precision and len(fit.sizes) == len(self.series.sizes)):
+            return math.inf
+        # Sizes that disagree keep the interval wide however many shots are taken.
+        shot_noise = fit.precision / math.sqrt(max(1, fit.chi_squared / fit.degrees_of_freedom))
+        return (min(fit.precision, 2 * shot_noise) / self.study.precision) ** 2 - 1
+
+    def urgency(self, typical_precision: float) -> float:
+        """A wide interval gains most from more time. A series that keeps showing no crossing gains least."""
+        if self.series.sweep.rates:
+            return 1.0
+        if self.fit is None:
+            return 1.5 if self._rounds_without_fit < 8 and len(self.series.sizes) > 1 else 0.5
+        return min(max(self.fit.precision / typical_precision, 0.25), 2)
+
+    def setup(self, step: Step) -> float:
+        """The expected seconds to prepare the step's tasks."""
+        return len(step.rates) * sum(self._extrapolated(self.setup_seconds, size) for size in step.sizes)
+
+    def orders(self, step: Step, seconds: float, *, errors: float = math.inf) -> list[Order]:
+        """The step's points that are short of the study's limits, sharing `seconds` of sampling."""
+        seconds = min(seconds, max(1.0, 1.15 * self.shortfall() * self._seconds_spent()))
+        if self.series.sweep.rates:
+            shares = [1 / len(step.sizes)] * len(step.sizes)
+        else:
+            shares = time_shares(step.sizes, [self._seconds_per_shot(size, step.rates) for size in step.sizes])
+        wanted = []
+        for rate in step.rates:
+            for size, share in zip(step.sizes, shares, strict=True):
+                done = self.totals.get((size, rate)) or sinter.AnonTaskStats()
+                shots_left = int(min(step.shots, self.study.max_shots - done.shots))
+                errors_left = min(errors, self.study.max_errors) - done.errors
+                if min(shots_left, errors_left) > 0:
+                    wanted.append((size, rate, shots_left, errors_left, share))
+        whole = sum(share for *_, share in wanted)
+        return [
+            Order(self, size, rate, Quota(shots=shots, errors=errors_left, seconds=max(seconds * share / whole, 0.01)))
+            for size, rate, shots, errors_left, share in wanted
+        ]
+
+    def _seconds_spent(self) -> float:
+        return max(float(sum(row.seconds for row in self.totals.values())), 1e-3)
+
+    def _seconds_per_shot(self, size: int, rates: Sequence[float]) -> float:
+        """Going by the nearest rate sampled, since decoding slows as noise grows."""
+        middle = rates[len(rates) // 2]
+        farthest_first = sorted(self.totals.items(), key=lambda item: -abs(item[0][1] - middle))
+        costs = {other: row.seconds / row.shots for (other, _), row in farthest_first if row.shots}
+        return self._extrapolated(costs, size) or 1e-7 * self.series.codes[size].n
+
+    def _extrapolated(self, costs: dict[int, float], size: int) -> float:
+        """A size's cost; if not yet measured, the nearest size's scaled by qubits to the power 1.5."""
+        codes = self.series.codes
+        nearest = min(costs.keys() & codes.keys(), key=lambda other: abs(other - size), default=None)
+        return 0.0 if nearest is None else float(costs[nearest] * (codes[size].n / codes[nearest].n) ** 1.5)
+
+
+def share_round(steps: dict[Account, Step], seconds: float) -> list[Order]:
+    """Orders that take about `seconds` of the workers' time in sampling, arranged so that a cut-off hits all alike."""
+    precisions = sorted(account.fit.precision for account in steps if account.fit)
+    typical = (precisions[len(precisions) // 2] if precisions else 0) or 1
+    urgencies = {account: account.urgency(typical) for account in steps}
+    whole = sum(urgencies.values())
+    return interleaved([account.orders(step, seconds * urgencies[account] / whole) for account, step in steps.items()])
+
+
+def interleaved(queues: Sequence[Sequence[Order]]) -> list[Order]:
+    placed = [(position / len(queue), order) for queue in queues for position, order in enumerate(queue)]
+    return [order for _, order in sorted(placed, key=lambda pair: pair[0])]

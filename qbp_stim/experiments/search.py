@@ -1,0 +1,129 @@
+"""Chooses where to sample next, from the statistics alone, so that a search resumes wherever it was stopped.
+
+It first finds where the smallest code begins to fail, then brackets the crossing on the two smallest, then samples
+every size at the crossing and just to either side. Steps are measured in the smallest code's log-odds of failure.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logit
+
+from qbp_stim.experiments.crossing import size_trends
+from qbp_stim.experiments.points import Points
+from qbp_stim.experiments.threshold import ThresholdFit
+
+LOWEST_RATE = 1e-7
+#: Standard deviations that are enough to steer by, though not to report.
+_HINT = 2.0
+_PILOT_SHOTS = 400
+_BRACKET_SHOTS = 1500
+#: The smallest code's log-odds between which crossings are looked for first, and beyond which it only guesses.
+_USUAL, _HIGHEST = (-3.0, 1.3), 2.8
+
+
+@dataclass(frozen=True)
+class Step:
+    """Sample each of the sizes at each of the rates, with at most `shots` new shots."""
+
+    sizes: Sequence[int]
+    rates: Sequence[float]
+    shots: float = math.inf
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """The smallest code's log-odds, as a line in ln p."""
+
+    slope: float
+    intercept: float
+
+    def height(self, rate: float) -> float:
+        return self.slope * math.log(rate) + self.intercept
+
+    def rate(self, height: float) -> float:
+        return math.exp((height - self.intercept) / self.slope)
+
+
+def next_step(
+    points: Points, fit: ThresholdFit | None, sizes: Sequence[int], *, start: float, highest: float
+) -> Step | None:
+    """None if no rate up to `highest` can show anything. The search begins around `start`."""
+    pilot = points[points.sizes == sizes[0]]
+    scale = _scale(pilot)
+    if scale is None:
+        rates = _ladder(pilot, start, highest)
+        return Step(sizes[:1], _snapped(rates, 0.05, pilot, highest), _PILOT_SHOTS) if rates else None
+    heights, is_bracketed = (_around(fit, scale), True) if fit else _bracket(points, scale)
+    tolerance = (heights[1] - heights[0]) / scale.slope / 3
+    rates = _snapped(map(scale.rate, heights), tolerance, points, highest)
+    if is_bracketed or points[points.sizes > sizes[0]].shots.sum() > 6 * _BRACKET_SHOTS:
+        return Step(sizes, rates)
+    return Step(sizes[:2], rates, _BRACKET_SHOTS)
+
+
+def time_shares(sizes: Sequence[int], seconds_per_shot: Sequence[float]) -> list[float]:
+    """Neyman's allocation for the slope of failures against size, which is what vanishes at a crossing.
+
+    Time goes as a size's leverage times the root of its cost. Middle sizes keep some, since they show the drift.
+    """
+    leverage = np.abs(np.log(sizes) - np.log(sizes).mean())
+    shares = np.maximum(leverage, leverage.max() / 2 or 1) * np.sqrt(seconds_per_shot)
+    return [float(share) for share in shares / shares.sum()]
+
+
+def _scale(pilot: Points) -> _Scale | None:
+    levels = pilot.errors / pilot.shots / pilot.ceilings
+    usable = (pilot.errors >= 3) & (levels > 0.003) & (levels < 0.93)
+    if usable.sum() < 2:
+        return None
+    # No point may outweigh the others by much, since the line is only rough.
+    weights = 1 / np.hypot(pilot.log_odds_spread[usable], 0.2)
+    slope, intercept = np.polyfit(np.log(pilot.rates[usable]), logit(levels[usable]), 1, w=weights)
+    return _Scale(float(slope), float(intercept)) if slope > 0.3 else None
+
+
+def _ladder(pilot: Points, start: float, highest: float) -> list[float]:
+    """Rates between the last at which the smallest code hardly fails and the first at which it only guesses."""
+    if len(pilot) < 3 or np.median(pilot.shots) < 30:
+        return [start * 2.0**step for step in range(-2, 3)]
+    levels = pilot.errors / pilot.shots / pilot.ceilings
+    high = min(pilot.rates[levels >= 0.93], default=min(highest, 16 * pilot.rates.max()))
+    low = max(pilot.rates[(pilot.errors < 3) & (pilot.rates <= high)], default=max(LOWEST_RATE, pilot.rates.min() / 16))
+    return np.geomspace(low, high, 6)[1:-1].tolist() if high > 1.05 * low else []
+
+
+def _around(fit: ThresholdFit, scale: _Scale) -> list[float]:
+    """At the crossing, and far enough to either side to hold its interval and to show the sizes changing order."""
+    reach = min(max(0.4, 1.5 * fit.precision * scale.slope), 1.2)
+    return [scale.height(fit.threshold) + step * reach for step in (-1, 0, 1)]
+
+
+def _bracket(points: Points, scale: _Scale) -> tuple[list[float], bool]:
+    """The heights to try while there is no fit, and whether the crossing seems to lie among them."""
+    better, worse = size_trends(points).bounds(_HINT)
+    low, high = (None if rate is None else scale.height(rate) for rate in (better, worse))
+    if low is not None and high is not None:
+        low = max(low, high - 5)
+        middle, reach = (low + high) / 2, min(max((high - low) / 2, 0.5), 1.2)
+        return [middle - reach, middle, middle + reach], True
+    if high is not None:
+        top = min(high - 0.7, _USUAL[1])
+        return np.linspace(top - 3.3, top, 4).tolist(), False
+    if low is not None and low > -1.5:
+        return np.linspace(min(low + 0.5, _HIGHEST - 1), min(low + 3, _HIGHEST), 3).tolist(), False
+    return np.linspace(*_USUAL, 4).tolist(), False
+
+
+def _snapped(rates: Iterable[float], tolerance: float, points: Points, highest: float) -> list[float]:
+    """Moves each rate, by at most `tolerance` in ln p, to one already sampled, or else to a round number."""
+    known = points.distinct_rates
+    snapped = set()
+    for rate in (min(max(rate, LOWEST_RATE), highest) for rate in rates):
+        nearest = min(known, key=lambda other: abs(math.log(other / rate)), default=math.inf)
+        rounded = (float(f"{rate:.{digits}g}") for digits in range(1, 6))
+        near = (other for other in (nearest, *rounded) if abs(math.log(other / rate)) <= tolerance and other <= highest)
+        snapped.add(next(near, float(f"{rate:.6g}")))
+    return sorted(snapped)

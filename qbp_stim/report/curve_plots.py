@@ -1,0 +1,101 @@
+"""Failure rate against noise rate for each size, and the collapse of those curves onto one."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from qbp_stim.experiments.curves import Curves
+from qbp_stim.experiments.points import Floats, Points
+from qbp_stim.experiments.rates import binomial_rate
+from qbp_stim.experiments.threshold import ThresholdFit
+from qbp_stim.report import wording
+from qbp_stim.report.style import INK, MUTED, plain, series_style, styled_figure
+
+MAX_PANELS = 60
+
+
+def curves_figure(curves: Curves) -> Figure:
+    """One family's curves, with their collapse beside them."""
+    with styled_figure(7.0, 3.1) as figure:
+        _draw_pair(figure.subplots(1, 2), curves)
+    return figure
+
+
+def sheet_figure(everyone: Sequence[Curves]) -> Figure:
+    """`curves_figure` for several families, each under its name and threshold."""
+    if len(everyone) > MAX_PANELS:
+        raise ValueError(f"one picture holds {MAX_PANELS} families of curves, not {len(everyone)}; choose with --where")
+    columns = 1 if len(everyone) < 4 else 2
+    rows = math.ceil(len(everyone) / columns)
+    with styled_figure(8.0 * columns, 3.7 * rows) as figure:
+        for panel, curves in zip(figure.subfigures(rows, columns, squeeze=False).flat, everyone, strict=False):
+            label = textwrap.fill(wording.curves_label(curves, everyone), 90, max_lines=2)
+            lines = [*label.split("\n"), " ".join(wording.fit_words(curves.fit))]
+            panel.suptitle("\n".join(map(plain, lines)), fontsize=10)
+            _draw_pair(panel.subplots(1, 2), curves)
+    return figure
+
+
+def percent_axis(axes: Axes, low: float, high: float) -> None:
+    """A logarithmic x axis of noise rates, labelled in percent."""
+    axes.set_xscale("log")
+    axes.set_xlim(low, high)
+    ratio = high / low
+    steps = (1,) if ratio > 100 else (1, 2, 5)
+    axes.xaxis.set_major_locator(LogLocator(subs=steps) if ratio > 6 else MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda rate, _: f"{100 * rate:.4g}%"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _draw_pair(axes: Sequence[Axes], curves: Curves) -> None:
+    _draw_curves(axes[0], curves)
+    if isinstance(curves.fit, ThresholdFit):
+        _draw_collapse(axes[1], curves, curves.fit)
+    else:
+        axes[1].set_axis_off()
+        axes[1].text(0.5, 0.5, "no fit, so no collapse", ha="center", color=MUTED, transform=axes[1].transAxes)
+
+
+def _draw_curves(axes: Axes, curves: Curves) -> None:
+    points = curves.points
+    axes.set(xlabel=f"noise rate {plain(curves.rate_key)}", ylabel="failures per shot")
+    if not len(points):
+        return
+    for index, size in enumerate(points.distinct_sizes):
+        own, style = points[points.sizes == size], series_style(index)
+        label = plain(wording.parameters(curves.members[size]) if curves.is_ours else f"{curves.size_key} = {size:g}")
+        seen = own[own.errors > 0]
+        _error_bars(axes, seen.rates, seen, label=label, **style)
+        if len(unseen := own[own.errors == 0]):
+            limits = [binomial_rate(0, int(shots)).high for shots in unseen.shots]
+            axes.plot(unseen.rates, limits, linestyle="", marker=r"$\downarrow$", markersize=8, color=style["color"])
+    if isinstance(curves.fit, ThresholdFit):
+        axes.axvspan(curves.fit.low, curves.fit.high, color=INK, alpha=0.12, linewidth=0)
+        axes.axvline(curves.fit.threshold, color=INK, linewidth=0.7)
+    axes.set_yscale("log")
+    axes.set_ylim(top=min(1.3, axes.get_ylim()[1]))
+    percent_axis(axes, points.rates.min() / 1.08, points.rates.max() * 1.08)
+    axes.legend(loc="lower right", handlelength=2.2, borderaxespad=0.2)
+
+
+def _draw_collapse(axes: Axes, curves: Curves, fit: ThresholdFit) -> None:
+    points = curves.points
+    inside = (fit.window[0] <= points.rates) & (points.rates <= fit.window[1])
+    for index, size in enumerate(points.distinct_sizes):
+        own = points[inside & (points.sizes == size)]
+        scaled = np.log(own.rates / fit.threshold) * (size / fit.sizes[-1]) ** (1 / fit.nu)
+        _error_bars(axes, scaled, own, **{**series_style(index), "linestyle": ""})
+    axes.axvline(0, color=INK, linewidth=0.7)
+    axes.set(xlabel=r"$\ln(p/p_\mathrm{th})\,(L/L_\mathrm{max})^{1/\nu}$", ylabel="failures per shot")
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+
+
+def _error_bars(axes: Axes, positions: Floats, points: Points, **style: object) -> None:
+    rates = [binomial_rate(int(errors), int(shots)) for errors, shots in zip(points.errors, points.shots, strict=True)]
+    reaches = [[rate.value - rate.low for rate in rates], [rate.high - rate.value for rate in rates]]
+    axes.errorbar(positions, [rate.value for rate in rates], reaches, elinewidth=0.8, markersize=3.8, **style)  # type: ignore[arg-type]

@@ -1,0 +1,146 @@
+"""Results in words and rounded figures, the same in the terminal, the plots and the report."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from qbp_stim.codes.input_names import without_digests
+from qbp_stim.experiments.comparison import CodeThreshold, Entry, Overhead
+from qbp_stim.experiments.curves import Curves
+from qbp_stim.experiments.threshold import POOR_FIT, NoCrossing, ThresholdFit
+
+NO_CROSSING = "no crossing in range"
+KINDS = {"fracton": "fracton", "hgp": "HGP", "other": "other"}
+_TITLES = {
+    "xcube": "X-cube",
+    "toric2d": "2D toric",
+    "toric3d": "3D toric",
+    "toric4d": "4D toric",
+    "hgp34": "(3,4)-regular HGP",
+}
+_OPTIONS = ("fixed_rounds", "schedule", "detectors")
+
+
+def percent(rate: float) -> str:
+    return f"{100 * rate:.3g}%"
+
+
+def estimate(value: float, low: float, high: float) -> tuple[str, str]:
+    """A percentage and its interval, rounded outwards to the digits that the interval supports.
+
+    >>> estimate(0.103149, 0.10212, 0.10423)
+    ('10.31%', '[10.21, 10.43]')
+    """
+    digits = max(0, 1 - math.floor(math.log10(max(100 * (high - low), 1e-3 * value))))
+    low, high = math.floor(low * 10 ** (digits + 2)), math.ceil(high * 10 ** (digits + 2))
+    return f"{100 * value:.{digits}f}%", f"[{low / 10**digits:.{digits}f}, {high / 10**digits:.{digits}f}]"
+
+
+def bounds(low: float | None, high: float | None) -> str:
+    if low and high:
+        return f"between {percent(low)} and {percent(high)}"
+    return f"above {percent(low)}" if low else f"below {percent(high)}" if high else ""
+
+
+def fit_words(fit: ThresholdFit | NoCrossing) -> tuple[str, str]:
+    """The result and what qualifies it."""
+    if isinstance(fit, NoCrossing):
+        where = bounds(fit.better_at, fit.worse_at)
+        if fit.better_at and fit.worse_at:
+            return "not located", f"({where})"
+        return NO_CROSSING, where and f"(if any, {where})"
+    value, interval = estimate(fit.threshold, fit.low, fit.high)
+    return value, interval + " *" * is_unsettled(fit)
+
+
+def threshold_words(entry: Entry) -> tuple[str, str]:
+    lower: CodeThreshold = entry.threshold
+    if lower.value is None or lower.low is None or lower.high is None:
+        return bounds(lower.low, lower.high) or "unknown", ""
+    value, interval = estimate(lower.value, lower.low, lower.high)
+    fits = [curves.fit for curves in entry.sectors.values()]
+    limiting = [fit for fit in fits if isinstance(fit, ThresholdFit) and fit.threshold == lower.value]
+    return value, interval + " *" * any(map(is_unsettled, limiting))
+
+
+def sector_words(entry: Entry, basis: str) -> tuple[str, str]:
+    if basis in entry.sectors:
+        return fit_words(entry.sectors[basis].fit)
+    return ("not run", "(see below)") if basis in entry.skipped else ("–", "")
+
+
+UNSETTLED = (
+    "* The crossing drifts with size, or the sizes do not fit one scaling curve: "
+    "larger codes may cross outside the interval."
+)
+
+
+def is_unsettled(fit: ThresholdFit) -> bool:
+    return fit.p_value < POOR_FIT or abs(fit.drift or 0) > (fit.drift_margin or math.inf)
+
+
+def quality(curves: Curves) -> str:
+    """How well the scaling form fits and how far the crossing drifts, or why there is no fit."""
+    fit = curves.fit
+    if isinstance(fit, NoCrossing):
+        return fit.reason[0].upper() + fit.reason[1:] + "."
+    parts = [
+        f"Sizes {sizes(fit.sizes)}, rates {percent(fit.window[0])} to {percent(fit.window[1])}: "
+        f"χ² = {fit.chi_squared:.1f} on {fit.degrees_of_freedom} degrees of freedom"
+        f"{' (a poor fit)' * (fit.p_value < POOR_FIT)}, ν = {fit.nu:.2f} [{fit.nu_low:.2f}, {fit.nu_high:.2f}]."
+    ]
+    for pair in fit.pair_crossings:
+        value, interval = estimate(pair.rate, pair.low, pair.high)
+        parts.append(f"Sizes {pair.sizes[0]:g} and {pair.sizes[1]:g} cross at {value} {interval}.")
+    if fit.drift is None or fit.drift_margin is None:
+        return " ".join([*parts, "The drift with size is not measured."])
+    return " ".join([*parts, f"Drift: {100 * fit.drift:+.2g} ± {100 * fit.drift_margin:.2g} percentage points."])
+
+
+def sizes(values: Iterable[float]) -> str:
+    return ", ".join(f"{size:g}" for size in values)
+
+
+def parameters(code: Mapping[str, Any]) -> str:
+    return f"[[{code['n']},{code['k']},{'' if code['d_proved'] else '≤'}{code['d']}]]"
+
+
+def overhead_words(overhead: Overhead) -> str:
+    return f"> {overhead.error.low:.2g}" if overhead.is_saturated else str(overhead.error)
+
+
+def code_label(own: Entry | Curves, everyone: Sequence[Entry | Curves]) -> str:
+    """The family's name and options. A file keeps its digest only where another file has the same name."""
+    name = str(own.identity["code"])
+    short = without_digests(name)
+    others = {str(other.identity.get("code")) for other in everyone} - {name}
+    title = name if short in map(without_digests, others) else _TITLES.get(name, short)
+    return ", ".join([title, *(f"{key}={own.identity[key]}" for key in _OPTIONS if key in own.identity)])
+
+
+def decoder_label(own: Entry | Curves, everyone: Sequence[Entry | Curves]) -> str:
+    """The decoder's name, with the parameters that tell it from others of that name."""
+    namesakes = [other.identity.get("decoder_params") for other in everyone if other.decoder == own.decoder]
+    values = own.identity.get("decoder_params")
+    if not all(isinstance(each, Mapping) for each in namesakes) or not isinstance(values, Mapping):
+        return own.decoder + f" ({_short(values)})" * any(each != values for each in namesakes)
+    differing = _differing(values, [each or {} for each in namesakes])
+    return f"{own.decoder} ({', '.join(differing)})" if differing else own.decoder
+
+
+def curves_label(own: Curves, everyone: Sequence[Curves]) -> str:
+    if own.is_ours:
+        parts = [code_label(own, everyone), f"{own.identity['noise']} noise", f"basis {own.identity['basis']}"]
+    else:
+        values = {key: value for key, value in own.identity.items() if key != "decoder_params"}
+        parts = _differing(values, [other.identity for other in everyone])
+    return ", ".join([*parts, decoder_label(own, everyone)])
+
+
+def _differing(values: Mapping[str, Any], others: Sequence[Mapping[str, Any]]) -> list[str]:
+    return [f"{key}={_short(value)}" for key, value in values.items() if any(o.get(key) != value for o in others)]
+
+
+def _short(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
