@@ -1,7 +1,9 @@
 """Circuit distance: the fewest faults that flip a logical qubit and no detector."""
 
+import math
+import time
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +18,9 @@ from qbp_stim.codes.css import CSSCode, require_basis
 from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight, require_seconds
 from qbp_stim.codes.orientation import require_logical_qubits
 
+#: The detectors and the logical qubits that each fault (row) flips.
+_Effects: TypeAlias = tuple[BinaryMatrix, BinaryMatrix]
+
 
 class Fault(NamedTuple):
     """A Pauli error on a qubit of the CX circuit, just before a layer of gates or, past the last, the measurement."""
@@ -28,7 +33,7 @@ class Fault(NamedTuple):
 
 @dataclass(frozen=True)
 class CircuitDistance(Distance):
-    """A lower bound, proved for any number of rounds, and the fewest faults found, which lie within two rounds."""
+    """A lower bound, proved for any number of rounds, and the fewest faults found."""
 
     witness: tuple[Fault, ...]  # type: ignore[assignment]
 
@@ -44,60 +49,63 @@ def circuit_distance(
     >>> print(circuit_distance(toric(2, 3), basis="Z"))
     3
     """
-    basis, seconds = require_basis(basis), require_seconds(seconds)
+    basis, deadline = require_basis(basis), time.monotonic() + require_seconds(seconds)
     require_logical_qubits(code)
     checks, logicals = (code.hx, code.logical_x) if basis == "X" else (code.hz, code.logical_z)
     pauli = "Z" if basis == "X" else "X"
-    # The data qubits are the first faults of a round, so this serves as a witness throughout.
-    witness = code.distance(pauli, seconds=seconds / 4).witness
-    faults = round_faults(code, resolve_schedule(code, schedule), basis)
+    # The named schedules share the code's translations.
+    group = code.structure.translations if code.structure and isinstance(schedule, str) else None
+    period = math.prod(group or ())
+    faults = round_faults(code, resolve_schedule(code, schedule), basis, period)
 
+    def search(effects: _Effects, known: Distance, share: float) -> Distance:
+        kept = _distinct(effects, known.witness, period)
+        found = minimum_weight(
+            *(effect[kept].T for effect in effects),
+            seconds=share * max(0, deadline - time.monotonic()),
+            known=gf2.from_supports([np.searchsorted(kept, known.witness).tolist()], len(kept)),
+            lower=known.lower,
+            orbit_size=period,
+        )
+        return Distance(found.lower, tuple(kept[list(found.witness)].tolist()))
+
+    # The data qubits' own errors are the first faults of a round, so a logical operator is a witness as it stands.
+    operator = code.distance(pauli, seconds=seconds / 4).witness
+    syndromes, flips = (gf2.multiply(faults.errors, matrix.T) for matrix in (checks, logicals))
     # Undetected faults leave a logical operator on the data, so ignoring their times can only lower the count.
-    distinct = _distinct_effects(checks, logicals, faults.errors)
-    timeless = minimum_weight(
-        gf2.multiply(checks, faults.errors[distinct].T),
-        gf2.multiply(logicals, faults.errors[distinct].T),
-        seconds=seconds / 2,
-        known=_row(np.searchsorted(distinct, witness), len(distinct)),
-    )
-    timed = _with_hiding_flips(faults, distinct[list(timeless.witness)])
-    witness = min(witness, timed, key=len)
-    if timeless.upper < len(witness):
-        witness = _search_two_rounds(checks, logicals, faults, witness, seconds / 4)
-    rounds, rows = np.divmod(witness, len(faults.locations))
-    places = zip(rounds.tolist(), faults.locations[rows].tolist(), strict=True)
-    found = sorted(Fault(index, layer, qubit, pauli) for index, (qubit, layer) in places)
-    return CircuitDistance(timeless.lower, tuple(found))
+    timeless = search((syndromes, flips), Distance(1, operator), share=1 / 2)
+    best = Distance(timeless.lower, min(operator, _with_hiding_flips(faults, timeless.witness), key=len))
+    if timeless.upper < best.upper:
+        short = search(_over_rounds(2, faults, syndromes, flips), best, share=1 / 2)
+        best = Distance(best.lower, short.witness)
+        if short.lower > best.lower:
+            # Faults more than a round apart share no detector, so w faults that need each other fit in w rounds.
+            best = search(_over_rounds(max(2, best.upper - 1), faults, syndromes, flips), best, share=1)
+    rounds, rows = np.divmod(best.witness, len(faults.locations))
+    places = zip((rounds - rounds.min()).tolist(), faults.locations[rows].tolist(), strict=True)
+    witness = sorted(Fault(index, layer, qubit, pauli) for index, (qubit, layer) in places)
+    return CircuitDistance(best.lower, tuple(witness))
 
 
-def _row(columns: Indices | tuple[int, ...], width: int) -> BinaryMatrix:
-    return gf2.from_entries(np.zeros(len(columns)), columns, (1, width))
+def _distinct(effects: _Effects, needed: tuple[int, ...], period: int) -> Indices:
+    """The faults `needed` and the first with each effect, together with their translates."""
+    first: dict[tuple[int, ...], int] = {}
+    for fault, effect in enumerate(gf2.supports(sparse.hstack(effects, format="csr"))):
+        first.setdefault(tuple(effect), fault)
+    orbits = np.unique(np.array([*needed, *first.values()]) // period)
+    return np.flatnonzero(np.isin(np.arange(effects[0].shape[0]) // period, orbits))
 
 
-def _distinct_effects(checks: BinaryMatrix, logicals: BinaryMatrix, errors: BinaryMatrix) -> Indices:
-    """Every data qubit's own error, and the first fault with each other effect on the checks and the logicals."""
-    first = {0: 0}
-    for fault, effect in enumerate(gf2.pack_rows(gf2.multiply(errors, sparse.vstack([checks, logicals]).T))):
-        first.setdefault(effect, fault)
-    return np.union1d(np.arange(checks.shape[1]), list(first.values()))
-
-
-def _with_hiding_flips(faults: RoundFaults, chosen: Indices) -> tuple[int, ...]:
+def _with_hiding_flips(faults: RoundFaults, chosen: tuple[int, ...]) -> tuple[int, ...]:
     """Adds the measurement faults, which come last, that hide faults of one round from that round's checks."""
     count, check_count = faults.outcomes.shape
-    flipped = gf2.multiply(_row(chosen, count), faults.outcomes).indices
-    return (*chosen.tolist(), *(flipped + count - check_count).tolist())
+    flipped = gf2.multiply(gf2.from_supports([list(chosen)], count), faults.outcomes).indices
+    return (*chosen, *(flipped + count - check_count).tolist())
 
 
-def _search_two_rounds(
-    checks: BinaryMatrix, logicals: BinaryMatrix, faults: RoundFaults, known: tuple[int, ...], seconds: float
-) -> tuple[int, ...]:
-    # What a fault's own round does not show of its error, the next one does.
-    early = faults.outcomes.T
-    late = gf2.multiply(
-        sparse.hstack([checks, sparse.identity(checks.shape[0], np.uint8)]),
-        sparse.hstack([faults.errors, faults.outcomes]).T,
-    )
-    detectors = sparse.bmat([[early, None], [late, early], [None, late]], format="csr")
-    flips = gf2.multiply(logicals, sparse.vstack([faults.errors] * 2).T)
-    return minimum_weight(detectors, flips, seconds=seconds, known=_row(known, detectors.shape[1])).witness
+def _over_rounds(rounds: int, faults: RoundFaults, syndromes: BinaryMatrix, flips: BinaryMatrix) -> _Effects:
+    # What a fault's own round does not show of its syndrome, the next one does.
+    early, late = faults.outcomes, abs(syndromes.astype(np.int8) - faults.outcomes)
+    same, following = (sparse.eye(rounds, rounds + 1, offset, dtype=np.uint8) for offset in (0, 1))
+    detectors = gf2.as_binary_matrix(sparse.kron(same, early) + sparse.kron(following, late))
+    return detectors, gf2.stack([flips] * rounds, flips.shape[1])

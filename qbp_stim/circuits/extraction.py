@@ -110,6 +110,6 @@ def _cz_steps(layers: list[tuple[Indices, Indices]], ancillas: range) -> Iterato
         qubits = np.vstack(layer).ravel()
         if (rotated != frame)[qubits].any():
             yield instruction("H", np.flatnonzero(rotated != frame).tolist())
-            rotated = frame
+            rotated[:] = frame
         yield instruction("CZ", qubits.tolist())
     yield instruction("H", np.flatnonzero(rotated).tolist())

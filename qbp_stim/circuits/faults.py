@@ -8,7 +8,6 @@ which spreads it.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
@@ -28,13 +27,16 @@ class RoundFaults:
     outcomes: BinaryMatrix
 
 
-def round_faults(code: CSSCode, schedule: Schedule, basis: str) -> RoundFaults:
-    """The faults that harm a memory in `basis`: X errors for a Z memory, and Z errors for an X memory."""
+def round_faults(code: CSSCode, schedule: Schedule, basis: str, period: int) -> RoundFaults:
+    """The faults that harm a memory in `basis`: X errors for a Z memory, and Z errors for an X memory.
+
+    If the schedule has a translation group of order `period`, each run of that many faults is an orbit.
+    """
     used_layers = np.union1d(schedule.x_gates[:, 2], schedule.z_gates[:, 2])
-    sides = [
-        (gates[:, 0], gates[:, 1], np.searchsorted(used_layers, gates[:, 2]), first_ancilla)
-        for gates, first_ancilla in ((schedule.x_gates, code.n), (schedule.z_gates, code.n + code.hx.shape[0]))
-    ]
+    sides = []
+    for gates, first_ancilla in ((schedule.x_gates, code.n), (schedule.z_gates, code.n + code.hx.shape[0])):
+        checks, qubits, layers = gates[np.lexsort((gates[:, 2], gates[:, 0] // period))].T
+        sides.append((checks, qubits, np.searchsorted(used_layers, layers), first_ancilla))
     (checks, qubits, layers, first_ancilla), spreading = sides if basis == "X" else sides[::-1]
     count = (code.hx if basis == "X" else code.hz).shape[0]
 
@@ -67,6 +69,6 @@ def round_faults(code: CSSCode, schedule: Schedule, basis: str) -> RoundFaults:
     ]
     return RoundFaults(
         np.vstack([part.locations for part in parts]),
-        sparse.vstack([part.errors for part in parts], format="csr"),
-        sparse.vstack([part.outcomes for part in parts], format="csr"),
+        gf2.stack([part.errors for part in parts], code.n),
+        gf2.stack([part.outcomes for part in parts], count),
     )

@@ -111,7 +111,7 @@ def _hooks(checks: BinaryMatrix, of_edge: list[int], layers: list[int]) -> tuple
 
 def _savings(operators: _Counts, hooks: BinaryMatrix) -> _Counts:
     """How many fewer faults each operator (column) takes with each hook (row)."""
-    savings: _Counts = hooks @ (2 * operators - 1) - 1
+    savings: _Counts = np.asarray(hooks @ (2 * operators - 1)) - 1
     return savings
 
 

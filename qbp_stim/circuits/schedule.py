@@ -50,9 +50,9 @@ def _as_gates(rows: Any, name: str) -> Indices:
     gates = gates.astype(np.int64)
     for row in gates[(gates < 0).any(axis=1)][:1]:
         raise ValueError(f"{expected}, got {tuple(row.tolist())}")
-    gates = gates[np.lexsort((gates[:, 1], gates[:, 0]))]
-    gates.setflags(write=False)  # Schedules are cached and shared.
-    return gates
+    ordered: Indices = gates[np.lexsort((gates[:, 1], gates[:, 0]))]
+    ordered.setflags(write=False)  # Schedules are cached and shared.
+    return ordered
 
 
 def edges(checks: BinaryMatrix) -> tuple[Indices, Indices]:

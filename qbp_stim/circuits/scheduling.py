@@ -106,7 +106,7 @@ def _is_tractable(classes: EdgeClasses) -> bool:
     x_degrees, z_degrees = (np.bincount(checks.indices, minlength=code.n) for checks in (code.hx, code.hz))
     return (
         0 < classes.count <= _MAX_CLASSES
-        and x_degrees @ z_degrees <= _MAX_MEETINGS * classes.period
+        and int(x_degrees @ z_degrees) <= _MAX_MEETINGS * classes.period
         and sum(len(clique) ** 2 for clique in classes.cliques) + sum(map(len, classes.parities)) <= _MAX_CONSTRAINTS
     )
 

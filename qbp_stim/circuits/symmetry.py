@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
+from qbp_stim.algebra.gf2 import Indices
 from qbp_stim.circuits.colouring import colour_edges
 from qbp_stim.circuits.schedule import edges, meetings
 from qbp_stim.codes.css import CSSCode
@@ -72,20 +72,24 @@ def translation_classes(code: CSSCode, group: tuple[int, ...]) -> EdgeClasses:
 
 
 def product_classes(code: CSSCode, structure: ProductStructure) -> EdgeClasses:
-    """An edge of a plain product is made of edges of the inputs. Its class is their colours and its two blocks."""
+    """Classes of a plain product's edges, each of which joins two blocks and is made of edges of the inputs.
+
+    Each input is coloured on its own, unless colouring together the axes along which an edge moves makes fewer classes.
+    That is less regular, and pays where the inputs have their largest degrees on different sides.
+    """
     checks, qubits = tanner_edges(code)
     check_blocks, check_cells = _cells(structure.x_blocks + structure.z_blocks)
     qubit_blocks, qubit_cells = _cells(structure.qubit_blocks)
-    key = check_blocks[checks] * len(structure.qubit_blocks) + qubit_blocks[qubits]
-    for axis, matrix in enumerate(structure.input_matrices):
+    by_input = blocks = starts = ends = check_blocks[checks] * len(structure.qubit_blocks) + qubit_blocks[qubits]
+    for axis in range(structure.p):
         start, end = check_cells[checks, axis], qubit_cells[qubits, axis]
         moves = start != end
         # Even coordinates are the input's checks and odd ones its bits.
-        rows, columns = (np.where(start % 2 == parity, start, end)[moves] // 2 for parity in (0, 1))
-        colours = np.zeros_like(key)
-        colours[moves] = _colours_of(matrix, rows, columns)
-        key = _renumber(key * (colours.max(initial=0) + 1) + colours)
-    return EdgeClasses(code, key)
+        rows, columns = (np.where(start % 2 == parity, start, end)[moves] for parity in (0, 1))
+        colours = np.zeros_like(blocks)
+        colours[moves] = _colours(rows, columns)
+        by_input, starts, ends = _refine(by_input, colours), _refine(starts, start * moves), _refine(ends, end * moves)
+    return EdgeClasses(code, min(by_input, _refine(blocks, _colours(starts, ends)), key=lambda key: key.max(initial=0)))
 
 
 def _cells(blocks: tuple[Block, ...]) -> tuple[Indices, Indices]:
@@ -93,10 +97,14 @@ def _cells(blocks: tuple[Block, ...]) -> tuple[Indices, Indices]:
     return numbers, np.vstack([block.coordinates() for block in blocks])
 
 
-def _colours_of(matrix: BinaryMatrix, rows: Indices, columns: Indices) -> Indices:
-    checks, bits = edges(matrix)
-    colours = np.array(colour_edges(checks.tolist(), bits.tolist()), np.int64)
-    return colours[np.searchsorted(checks * matrix.shape[1] + bits, rows * matrix.shape[1] + columns)]
+def _colours(left: Indices, right: Indices) -> Indices:
+    """A minimum edge colouring in which the copies of an edge are one edge."""
+    _, first, copy_of = np.unique(_refine(left, right), return_index=True, return_inverse=True)
+    return np.array(colour_edges(left[first].tolist(), right[first].tolist()), np.int64)[copy_of]
+
+
+def _refine(keys: Indices, digits: Indices) -> Indices:
+    return _renumber(keys * (digits.max(initial=0) + 1) + digits)
 
 
 def _renumber(keys: Indices) -> Indices:

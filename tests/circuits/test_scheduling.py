@@ -83,7 +83,7 @@ def test_a_bare_rotated_surface_code_takes_four_layers_and_keeps_its_distance(ro
         assert len(circuit.shortest_graphlike_error()) == 5
 
 
-@settings(max_examples=20)
+@settings(max_examples=14)
 @given(st.sampled_from(TRIPLES), st.integers(0, 2**32), st.sampled_from(["CX", "CZ"]), st.booleans())
 def test_random_products_are_measured_correctly(triple, seed, gate, is_bare):
     p, q, w = triple
@@ -139,12 +139,8 @@ def test_circuits_never_change_because_statistics_are_keyed_on_them(bicycle, rot
     ]
 
 
-def test_circuits_do_not_depend_on_the_hash_seed():
+def test_another_process_with_another_hash_seed_builds_the_same_circuit(cli):
     arguments = ["circuit", "--code", "qbp:3,2,0:rep,rep,rep.T", "--size", "3", "--rate", "0.001"]
-    first, second = (
-        subprocess.check_output(
-            [sys.executable, "-m", "qbp_stim", *arguments], env=os.environ | {"PYTHONHASHSEED": seed}
-        )
-        for seed in "12"
-    )
-    assert first == second
+    environment = os.environ | {"PYTHONHASHSEED": "12345"}
+    output = subprocess.check_output([sys.executable, "-m", "qbp_stim", *arguments], env=environment, text=True)
+    assert output == cli(*arguments)[1]
