@@ -25,3 +25,4 @@ endfunction()
 
 add_extension(qbp_stim/decoders _kernel kernel)
 add_extension(qbp_stim/codes/distance _search kernel)
+add_extension(qbp_stim/decoders/fork _fork kernel)

@@ -6,6 +6,7 @@ from typing import Any
 from qbp_stim.algebra.validation import require_choice
 from qbp_stim.decoders.base import Method
 from qbp_stim.decoders.decoder import SHARED_OPTIONS, Decoder
+from qbp_stim.decoders.fork.method import Fork
 from qbp_stim.decoders.ldpc_methods import LdpcBpLsd, LdpcBpOsd
 from qbp_stim.decoders.matching import Matching
 from qbp_stim.decoders.native import BpOsd, Relay
@@ -13,6 +14,7 @@ from qbp_stim.decoders.native import BpOsd, Relay
 METHODS: dict[str, type[Method]] = {
     BpOsd.name: BpOsd,
     Relay.name: Relay,
+    Fork.name: Fork,
     LdpcBpOsd.name: LdpcBpOsd,
     LdpcBpLsd.name: LdpcBpLsd,
     Matching.name: Matching,

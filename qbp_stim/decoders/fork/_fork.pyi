@@ -1,0 +1,25 @@
+from collections.abc import Sequence
+
+import numpy as np
+import numpy.typing as npt
+
+from qbp_stim.algebra.gf2 import Indices
+
+MAX_WEIGHT: int
+
+class Landscape:
+    def __init__(
+        self,
+        weights: Indices,
+        families: Sequence[tuple[Indices, Indices]],
+        move_starts: Indices,
+        move_errors: Indices,
+        /,
+    ) -> None: ...
+    def anneal(self, corrections: npt.NDArray[np.uint8], *, sweeps: int, hot: float, cold: float) -> None: ...
+
+class Propagation:
+    def __init__(
+        self, priors: npt.NDArray[np.float64], starts: Indices, errors: Indices, patterns: Indices, /
+    ) -> None: ...
+    def run(self, seen: npt.NDArray[np.uint8], iterations: int, odds: npt.NDArray[np.float64]) -> bool: ...

@@ -1,0 +1,114 @@
+"""The X sector: annealing over the toric codes that the branches of the fork hide.
+
+The Z checks δa + δb are the plaquettes of 2D toric codes, the sheets. A qubit lies in several, and a correction keeps
+its syndrome when it changes by a plaquette or by a loop round a sheet. The loops change its logical class.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from qbp_stim.algebra import gf2
+from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
+from qbp_stim.decoders.base import Packed, Statuses, pack
+from qbp_stim.decoders.fork import _fork
+from qbp_stim.decoders.fork.lattice import MISSING, Axes, Lattice
+from qbp_stim.decoders.fork.start import Corrector, corrector, log_odds
+from qbp_stim.decoders.guard import Bits
+from qbp_stim.decoders.model import ErrorModel
+
+# The kernel's whole-number weights are in these fractions of a natural logarithm.
+_UNITS = 16
+import os
+
+_HOT = float(os.environ.get("HOT", 2.15))
+_COLD = float(os.environ.get("COLD", 1))
+
+
+def annealing_corrector(model: ErrorModel, lattice: Lattice, start: Corrector, sweeps: int) -> Corrector:
+    costs = np.clip(np.rint(_UNITS * log_odds(model.priors)), -_fork.MAX_WEIGHT, _fork.MAX_WEIGHT).astype(np.int64)
+    weights = np.where(costs == 0, 1, costs)
+    moves = _other_moves(model, lattice)
+    landscape = _fork.Landscape(
+        weights, list(_sheet_families(lattice)), moves.indptr.astype(np.int64), moves.indices.astype(np.int64)
+    )
+    cold = _UNITS * _COLD
+    hot = max(cold, float(np.median(np.abs(weights[lattice.errors]))) / _HOT)
+
+    def correct(events: Packed) -> tuple[Bits, Statuses]:
+        corrections, statuses = start(events)
+        landscape.anneal(corrections, sweeps=sweeps, hot=hot, cold=cold)
+        return corrections, statuses
+
+    return correct
+
+
+def _sheet_families(lattice: Lattice) -> Iterator[tuple[Indices, Indices]]:
+    """For each way a sheet can lie: its errors [sheet, direction, i, j] and the class of each loop [sheet, direction]."""
+    class_count = 0
+    for fixed in combinations(range(lattice.p), lattice.q - 1):
+        # Loops in one direction are equivalent if they agree on the axes that all their qubits extend along.
+        sizes = [size if axis in fixed else 1 for axis, size in enumerate(lattice.shape)]
+        slabs = np.broadcast_to(np.arange(np.prod(sizes)).reshape(sizes), lattice.shape)
+        classes = {}
+        for axis in sorted(set(range(lattice.p)) - set(fixed)):
+            classes[axis] = class_count + slabs
+            class_count += int(np.prod(sizes))
+        for plane in combinations(classes, 2):
+            errors = np.stack([_by_sheet(lattice.qubits[tuple(sorted((*fixed, axis)))], plane) for axis in plane], 1)
+            loops = np.stack([_by_sheet(classes[axis], plane)[:, 0, 0] for axis in plane], 1)
+            used = (errors >= 0).any(axis=(1, 2, 3))
+            yield np.ascontiguousarray(errors[used]), loops[used]
+
+
+def _by_sheet(grid: Indices, plane: Axes) -> Indices:
+    return np.moveaxis(grid, plane, (-2, -1)).reshape(-1, *(grid.shape[axis] for axis in plane))
+
+
+def _other_moves(model: ErrorModel, lattice: Lattice) -> BinaryMatrix:
+    """Sets of errors without a syndrome, as rows, that lead from the sheets of a round to every other error."""
+    measurements = _measurement_errors(model, lattice)
+    elementary = np.union1d(lattice.errors, measurements[measurements >= 0])
+    candidates = [*_delays(lattice, measurements, len(model.priors)), _splittings(model, elementary)]
+    moves = gf2.stack(candidates, len(model.priors))
+    silent = np.diff(gf2.multiply(moves, model.checks.T).indptr) == 0
+    return moves[silent & (np.diff(moves.indptr) > 0)]
+
+
+def _measurement_errors(model: ErrorModel, lattice: Lattice) -> Indices:
+    """For each check and round, the error that flips just its detectors of that round and the next."""
+    detectors = lattice.checks[()][0]
+    following = np.full(model.checks.shape[0] + 1, -1)
+    following[detectors[..., :-1]] = detectors[..., 1:]
+    columns = model.checks.tocsc()
+    pairs = np.flatnonzero(np.diff(columns.indptr) == 2)
+    first, second = (columns.indices[columns.indptr[pairs] + end] for end in (0, 1))
+    errors = np.full(len(following), MISSING)
+    for earlier, later in ((first, second), (second, first)):
+        errors[earlier[following[earlier] == later]] = pairs[following[earlier] == later]
+    return errors[detectors]
+
+
+def _delays(lattice: Lattice, measurements: Indices, error_count: int) -> Iterator[BinaryMatrix]:
+    """A qubit's flip in one round looks like its flip in the next, with each of its checks misread in between."""
+    for support, qubits in lattice.qubits.items():
+        corners = [measurements]
+        for axis in support:
+            corners += [np.roll(corner, -1, axis) for corner in corners]
+        members = np.stack([qubits[..., 1:], *(grid[..., :-1] for grid in (qubits, *corners))], axis=-1)
+        members = members.reshape(-1, members.shape[-1])
+        yield gf2.from_entries(np.nonzero(members >= 0)[0], members[members >= 0], (len(members), error_count))
+
+
+def _splittings(model: ErrorModel, elementary: Indices) -> BinaryMatrix:
+    """Each other error, such as a fault half way through a round, with elementary errors of the same syndrome."""
+    others = np.setdiff1d(np.arange(len(model.priors)), elementary)
+    split = corrector(ErrorModel(model.checks[:, elementary], 0.01))
+    symptoms = model.checks.T.tocsr()
+    rows, columns = [np.arange(len(others))], [others]
+    for first in range(0, len(others), 1024):
+        row, part = np.nonzero(split(pack(symptoms[others[first : first + 1024]].toarray()))[0])
+        rows.append(first + row)
+        columns.append(elementary[part])
+    return gf2.from_entries(np.concatenate(rows), np.concatenate(columns), (len(others), len(model.priors)))

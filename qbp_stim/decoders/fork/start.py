@@ -1,0 +1,33 @@
+"""Corrections that reproduce the syndrome, from which the searches of both sectors start or with which they end."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse, special
+
+from qbp_stim.decoders.base import Method, Packed, Statuses, unpack
+from qbp_stim.decoders.guard import Bits
+from qbp_stim.decoders.model import ErrorModel
+from qbp_stim.decoders.native import BpOsd
+
+#: Takes detection events, and gives a correction, one byte an error, and a status for each shot.
+Corrector: TypeAlias = Callable[[Packed], tuple[Bits, Statuses]]
+
+_BP_OSD = BpOsd()
+
+
+def corrector(model: ErrorModel, method: Method = _BP_OSD) -> Corrector:
+    solver = method.solver(model.with_observables(sparse.identity(len(model.priors), np.uint8)))
+
+    def correct(events: Packed) -> tuple[Bits, Statuses]:
+        corrections, statuses = solver(events)
+        return unpack(corrections, len(model.priors)), statuses
+
+    return correct
+
+
+def log_odds(priors: npt.NDArray[np.float64]) -> npt.NDArray[np.float64]:
+    """The weight of each error, finite even where it is certain or impossible."""
+    return np.clip(-special.logit(priors), -30, 30)
