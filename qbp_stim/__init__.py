@@ -22,6 +22,8 @@ from qbp_stim.codes.tetra_digit import tetra_digit
 from qbp_stim.decoders.base import UnsuitableModel
 from qbp_stim.decoders.model import ErrorModel
 from qbp_stim.decoders.registry import decoder, sinter_decoders
+from qbp_stim.experiments.rare import estimate_rare_rate
+from qbp_stim.experiments.run import run_study
 from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit, fit_threshold
 
 __all__ = [
@@ -39,6 +41,8 @@ __all__ = [
     "circuit_distance",
     "code_family",
     "decoder",
+    "estimate_rare_rate",
+    "export_code",
     "find_schedule",
     "fit_threshold",
     "fork_complex",
@@ -51,11 +55,11 @@ __all__ = [
     "read_matrix",
     "repetition",
     "ring",
+    "run_study",
     "sinter_decoders",
     "solve_bootstrap",
     "syndrome_round",
     "tetra_digit",
     "toric",
     "xcube",
-    "export_code",
 ]

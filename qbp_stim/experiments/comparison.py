@@ -1,13 +1,12 @@
 """Sets codes side by side: the threshold of each over its two sectors, and its error rate against its overhead."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from qbp_stim.experiments.curves import Curves, curve_key
-from qbp_stim.experiments.rates import Rate, binomial_rate, per_qubit_per_round
+from qbp_stim.experiments.rates import Rate, binomial_rate, per_qubit_per_round, weighted_sum
 from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit
 
 
@@ -66,18 +65,13 @@ class Entry:
             code, points = self.sectors["X"].members[size], [each[each.sizes == size] for each in sampled]
             shot_rates = [binomial_rate(int(point.errors[0]), int(point.shots[0])) for point in points]
             x, z = (per_qubit_per_round(each, k=code["k"], rounds=code["rounds"]) for each in shot_rates)
-            value = x.value + z.value
-            error = Rate(
-                value,
-                max(0, value - math.hypot(x.value - x.low, z.value - z.low)),
-                value + math.hypot(x.high - x.value, z.high - z.value),
-            )
+            error = weighted_sum([(1, x), (1, z)])
             is_saturated = any(point.saturated[0] for point in points)
             overheads.append(
                 Overhead(
                     size=size,
                     qubits_per_logical=code["qubits"] / code["k"],
-                    error=Rate(value, x.low + z.low, 1) if is_saturated else error,
+                    error=Rate(error.value, error.low, 1) if is_saturated else error,
                     is_saturated=is_saturated,
                 )
             )

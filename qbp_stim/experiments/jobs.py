@@ -100,7 +100,7 @@ class CompiledTask:
         start = time.monotonic()
         self._job = job
         self._circuit = stim.Circuit(str(job.circuit()))  # Text keeps six digits, as it does for sinter's own workers.
-        model = _sinter_model(self._circuit)
+        model = sinter_model(self._circuit)
         self._decoder = job.decoder.compile_decoder_for_dem(dem=model)
         self._observables = model.num_observables
         self._largest_batch = min(_BATCH_SHOTS, max(1, 8 * _BATCH_BYTES // (self._circuit.num_measurements + 1)))
@@ -148,7 +148,7 @@ def qubit_rates(row: sinter.TaskStats) -> list[Rate]:
     return [binomial_rate(row.custom_counts[f"L{i}"], shots) for i in range(row.json_metadata["k"] if shots else 0)]
 
 
-def _sinter_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
+def sinter_model(circuit: stim.Circuit) -> stim.DetectorErrorModel:
     """The model that sinter would choose, which is part of a task's id."""
     try:
         return circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)

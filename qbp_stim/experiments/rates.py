@@ -1,6 +1,7 @@
 """Failure rates with their intervals, and the conversion to a rate per logical qubit per round."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scipy.special import betaincinv
@@ -51,3 +52,11 @@ def per_qubit_per_round(shot_rate: Rate, *, k: int, rounds: int) -> Rate:
         return -math.expm1(math.log1p(-2 * qubit) / rounds) / 2 if qubit < 0.5 else 0.5
 
     return Rate(convert(shot_rate.value), convert(shot_rate.low), convert(shot_rate.high))
+
+
+def weighted_sum(terms: Sequence[tuple[float, Rate]]) -> Rate:
+    """The sum of independent rates, each times a weight. Their margins on either side add in quadrature."""
+    value = sum(weight * rate.value for weight, rate in terms)
+    below = math.hypot(*(weight * (rate.value - rate.low) for weight, rate in terms))
+    above = math.hypot(*(weight * (rate.high - rate.value) for weight, rate in terms))
+    return Rate(value, max(0.0, value - below), value + above)

@@ -98,7 +98,7 @@ def _curves(noises: Mapping[str, Sequence[Entry]]) -> Iterator[Html]:
     yield tag(
         "p",
         "On the left, the failures per shot of each size, with 95% intervals; the band is the threshold's interval, "
-        "and an arrow is an upper limit. On the right, the fitted points rescaled: the closer to one curve, the better.",
+        "and an arrow is an upper limit. On the right, the fitted points rescaled, which should form one curve.",
     )
     for noise, entries in noises.items():
         cards = []

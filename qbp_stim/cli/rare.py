@@ -1,0 +1,47 @@
+"""`qbp-stim rare`: estimates a logical error rate far below threshold."""
+
+import argparse
+import json
+import sys
+from dataclasses import asdict
+
+from qbp_stim.circuits.memory import memory_circuit
+from qbp_stim.circuits.noise import NOISE_NAMES, noise_model
+from qbp_stim.cli.code_options import add_code_options, chosen_code
+from qbp_stim.experiments.rare import estimate_rare_rate
+from qbp_stim.experiments.study import parse_duration
+from qbp_stim.report.rare_summary import rare_text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_code_options(parser)
+    parser.add_argument("--noise", default="capacity", help=f"{', '.join(NOISE_NAMES)} (default: capacity)")
+    parser.add_argument("--rate", type=float, required=True, metavar="P", help="the noise rate")
+    parser.add_argument("--basis", default="Z", metavar="X|Z", help="default: Z")
+    parser.add_argument("--rounds", type=int, metavar="N", help="default: the code's size or distance")
+    parser.add_argument("--decoder", default="qbp-bposd", metavar="NAME", help="default: qbp-bposd")
+    parser.add_argument("--budget", default="1m", metavar="TIME", help="stop after about this long (default: 1m)")
+    parser.add_argument(
+        "--precision", type=float, default=0.1, metavar="F", help="or at this fraction of the rate (default: 0.1)"
+    )
+    parser.add_argument(
+        "--corrects", type=int, default=0, metavar="T", help="assume that the decoder corrects any T faults"
+    )
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    family, size, code = chosen_code(arguments)
+    noise, seconds = noise_model(arguments.noise, arguments.rate), parse_duration(arguments.budget)
+    rounds = family.rounds(size, max_size=arguments.max_size) if arguments.rounds is None else arguments.rounds
+    circuit = memory_circuit(code, noise=noise, rounds=rounds, basis=arguments.basis)
+    if sys.stderr.isatty():
+        print(f"Sampling for up to {seconds:g} s", file=sys.stderr)
+    estimate = estimate_rare_rate(
+        circuit, arguments.decoder, seconds=seconds, precision=arguments.precision, corrects=arguments.corrects
+    )
+    rounds = 1 if noise.level == "capacity" else rounds
+    if arguments.json:
+        print(json.dumps({"rounds": rounds, "corrects": arguments.corrects, **asdict(estimate)}, indent=2))
+    else:
+        print(rare_text(estimate, rounds=rounds, corrects=arguments.corrects))
