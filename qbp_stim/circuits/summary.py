@@ -1,37 +1,32 @@
-"""What a code's schedules cost in layers and in distance."""
+"""What a code's schedules cost in layers and in distance, as plain data."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import Any
 
-from qbp_stim.circuits.distance import CircuitDistance, circuit_distance
-from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, find_schedule
+from qbp_stim.circuits.distance import circuit_distance
+from qbp_stim.circuits.scheduling import find_schedule
 from qbp_stim.codes.css import CSSCode
 
 
-@dataclass(frozen=True)
-class ScheduleSummary:
-    name: str
-    layers: int
-    #: By the basis of the memory.
-    distances: Mapping[str, CircuitDistance]
+def summarize_schedule(code: CSSCode, name: str, *, seconds: float | None, code_distance: int = 0) -> dict[str, Any]:
+    """The schedule's depth and, given `seconds` to search, its circuit distance in each basis.
 
-    @property
-    def upper(self) -> int:
-        return min(distance.upper for distance in self.distances.values())
-
-
-def summarize_schedules(code: CSSCode, code_distance: int, *, seconds: float) -> list[ScheduleSummary]:
-    """The default schedule and, if its circuit distance is below `code_distance`, the best deeper one that helps.
-
-    `seconds` is the search budget for each schedule.
+    If that falls below `code_distance`, `deeper` describes the deeper schedule that recovers most, or is None.
     """
+    summary: dict[str, Any] = {"schedule": name, "layers": find_schedule(code, name).depth, "distance": {}}
+    if seconds is None:
+        return summary
+    for basis in "XZ":
+        found = circuit_distance(code, basis=basis, schedule=name, seconds=seconds / 2)
+        witness = [fault._asdict() for fault in found.witness]
+        summary["distance"][basis] = {"lower": found.lower, "upper": found.upper, "witness": witness}
+    if _fewest_faults(summary) >= code_distance:
+        return summary
+    best = summary
+    for other in ("deep", "sequential"):
+        if _fewest_faults(best) < code_distance and find_schedule(code, other).depth > summary["layers"]:
+            best = max(best, summarize_schedule(code, other, seconds=seconds), key=_fewest_faults)
+    return summary | {"deeper": None if best is summary else best}
 
-    def summarize(name: str) -> ScheduleSummary:
-        distances = {basis: circuit_distance(code, basis=basis, schedule=name, seconds=seconds / 2) for basis in "XZ"}
-        return ScheduleSummary(name, find_schedule(code, name).depth, distances)
 
-    best = default = summarize(DEFAULT_SCHEDULE)
-    for name in ("deep", "sequential"):
-        if best.upper < code_distance and find_schedule(code, name).depth > default.layers:
-            best = max(best, summarize(name), key=lambda summary: summary.upper)
-    return [default] if best is default else [default, best]
+def _fewest_faults(summary: dict[str, Any]) -> int:
+    return min(int(bounds["upper"]) for bounds in summary["distance"].values())

@@ -5,10 +5,9 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from qbp_stim.circuits.distance import circuit_distance
-from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES, find_schedule
+from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES
+from qbp_stim.circuits.summary import summarize_schedule
 from qbp_stim.cli.code_options import add_code_options, chosen_code
-from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.distance import DEFAULT_SECONDS, require_seconds
 from qbp_stim.codes.summary import summarize
 
@@ -37,24 +36,15 @@ def run(arguments: argparse.Namespace) -> None:
     summary |= summarize(code, seconds=seconds, seed=arguments.seed)
     if arguments.circuit_distance or arguments.schedule:
         budget = seconds if arguments.circuit_distance and code.k else None
-        summary["circuit"] = _circuit(code, arguments.schedule or DEFAULT_SCHEDULE, budget)
+        distance = min((bounds["upper"] for bounds in (summary["distance"] or {}).values()), default=0)
+        schedule = arguments.schedule or DEFAULT_SCHEDULE
+        summary["circuit"] = summarize_schedule(code, schedule, seconds=budget, code_distance=distance)
     if arguments.json:
         print(json.dumps(summary))
         return
     print(family.label + f", size {size}" * (not family.is_single) + f": {summary['parameters']}")
     for heading, text in _rows(summary):
         print(f"  {heading:<12}{text}")
-
-
-def _circuit(code: CSSCode, name: str, seconds: float | None) -> dict[str, Any]:
-    schedule = find_schedule(code, name)
-    summary: dict[str, Any] = {"schedule": name, "layers": schedule.depth, "distance": {}}
-    if seconds is not None:
-        for basis in "XZ":
-            found = circuit_distance(code, basis=basis, schedule=schedule, seconds=seconds / 2)
-            witness = [fault._asdict() for fault in found.witness]
-            summary["distance"][basis] = {"lower": found.lower, "upper": found.upper, "witness": witness}
-    return summary
 
 
 def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -67,11 +57,20 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for basis, bounds in (summary["distance"] or {}).items():
         yield f"{basis} distance", _bounds(bounds)
     if circuit := summary.get("circuit"):
-        yield "schedule", f"{circuit['schedule']}, {circuit['layers']} CNOT layers a round"
-        for basis, bounds in circuit["distance"].items():
-            yield f"{basis} memory", f"circuit distance {_bounds(bounds)}"
+        yield from _circuit_rows(circuit)
     for note in summary["notes"]:
         yield "note", note
+
+
+def _circuit_rows(circuit: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "schedule", f"{circuit['schedule']}, {circuit['layers']} CNOT layers a round"
+    for basis, bounds in circuit["distance"].items():
+        yield f"{basis} memory", f"circuit distance {_bounds(bounds)}"
+    if deeper := circuit.get("deeper"):
+        yield "note", f"hook errors cost distance here; --schedule {deeper['schedule']} keeps more of it:"
+        yield from _circuit_rows(deeper)
+    elif "deeper" in circuit:
+        yield "note", "hook errors cost distance here, and no deeper schedule was found to keep more of it"
 
 
 def _bounds(bounds: Mapping[str, int]) -> str:

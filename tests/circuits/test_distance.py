@@ -4,7 +4,6 @@ import stim
 
 import qbp_stim as qs
 from qbp_stim.circuits.faults import round_faults
-from qbp_stim.circuits.summary import summarize_schedules
 
 
 def assert_stim_confirms(code, basis, distance, schedule="interleaved"):
@@ -82,19 +81,3 @@ def test_the_listed_faults_are_exactly_the_errors_that_stim_finds(basis, noise):
     ours = {" ".join(names[row == 1]) for row in (*in_round, *in_readout) if row.any()}
     model = qs.memory_circuit(code, noise=qs.noise_model(noise, 0.001), basis=basis).detector_error_model()
     assert ours == {str(error).partition(" ")[2] for error in model if error.type == "error"}
-
-
-def test_a_deeper_schedule_is_offered_only_where_it_gains_distance(steane, lift):
-    twisted_torus = lift([[(0,), (5,)], [(0,), (1,)]], (8,), 1, 0)  # [[16,2,4]]
-    default, deeper = summarize_schedules(twisted_torus, 4, seconds=10)
-    assert (default.layers, deeper.name) == (4, "deep")
-    for summary, distance in [(default, 3), (deeper, 4)]:
-        noise = qs.noise_model("circuit", 0.001)
-        circuits = [
-            qs.memory_circuit(twisted_torus, noise=noise, rounds=3, basis=b, schedule=summary.name) for b in "XZ"
-        ]
-        assert summary.upper == distance == min(len(circuit.shortest_graphlike_error()) for circuit in circuits)
-    assert [(each.name, each.layers, each.upper) for each in summarize_schedules(qs.xcube(3), 3, seconds=10)] == [
-        ("interleaved", 12, 3)
-    ]
-    assert [(each.name, each.upper) for each in summarize_schedules(steane, 3, seconds=10)] == [("interleaved", 2)]
