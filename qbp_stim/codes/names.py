@@ -21,7 +21,7 @@ from qbp_stim.codes.input_names import (
     without_digests,
 )
 from qbp_stim.codes.orientation import require_logical_qubits
-from qbp_stim.codes.product import MAX_SIZE, bootstrap_product
+from qbp_stim.codes.product import MAX_SIZE, assemble, bootstrap_product
 from qbp_stim.codes.tetra_digit import require_digits, tetra_digit
 
 
@@ -143,7 +143,8 @@ def _product_family(inputs: Sequence[NamedInput], q: int, w: int) -> CodeFamily:
 
 
 def _build_product(inputs: Sequence[NamedInput], q: int, w: int, size: int, *, max_size: int) -> CSSCode:
-    return bootstrap_product([named.code(size) for named in inputs], q, w, max_size=max_size)
+    codes = {name: named.code(size) for name, named in {named.name: named for named in inputs}.items()}
+    return bootstrap_product([codes[named.name] for named in inputs], q, w, max_size=max_size)
 
 
 def _parse_tetra_digit(text: str) -> CodeFamily:
@@ -173,10 +174,22 @@ def _pick(members: Mapping[int, CSSCode], size: int, *, max_size: int) -> CSSCod
     return member_of(members, size)
 
 
+def _parse_redundant(text: str) -> CodeFamily:
+    family = code_family(text)
+    return replace(family, name=f"redundant:{family.name}", build=partial(_build_redundant, family))
+
+
+def _build_redundant(family: CodeFamily, size: int, *, max_size: int) -> CSSCode:
+    if (structure := family.code(size, max_size=max_size).structure) is None:
+        raise ValueError(f"redundant: applies to a product, and {family.label} is not built as one")
+    return assemble(replace(structure, redundant=True), max_size)
+
+
 #: For each prefix, its form as messages show it, and the parser of what follows the colon.
 _PARSERS: dict[str, tuple[str, Callable[[str], CodeFamily]]] = {
     "qbp": ("qbp:P,Q,W:INPUTS", _parse_qbp),
     "hgp": ("hgp:INPUT", _parse_hgp),
     "td": ("td:DN,DS,DL,D", _parse_tetra_digit),
     "css": ("css:FILES", _parse_css),
+    "redundant": ("redundant:NAME", _parse_redundant),
 }

@@ -10,6 +10,7 @@ from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.codes.files.source import FormatError, Line, bit, is_count, number, require_shape
 
 _INDEX_NAMES = ("", "index", "unnamed: 0")
+_ENTRY = re.compile(r"[01]+|nan|[+-]?inf|n/?a|none|null|\?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -46,7 +47,7 @@ def is_title(line: Line, below: Line) -> bool:
         return False
     if len(cells) == 1:
         cells = list(cells[0])
-    bits = sum(number(cell) in (0, 1) for cell in cells)
+    bits = sum(number(cell) in (0, 1) or bool(_ENTRY.fullmatch(cell)) for cell in cells)
     return 2 * bits < len(cells) or (2 * bits == len(cells) != len(split_cells(below.text)))
 
 
@@ -91,7 +92,9 @@ def _without_labels(rows: list[Row], names: list[str], separated: bool) -> list[
     if is_unnamed and len(rows) <= 2:
         cause = "the first column could be row numbers or entries; remove it or the line of words above"
         raise FormatError(cause, rows[0].line)
-    are_words = all(re.match(r"[^\W\d]|$", cell) and number(cell) is None for cell in firsts)
+    are_words = all(
+        re.match(r"[^\W\d]|$", cell) and number(cell) is None and not _ENTRY.fullmatch(cell) for cell in firsts
+    )
     if width > 1 and (
         is_named
         or are_words

@@ -36,6 +36,8 @@ def parse_npy(data: bytes) -> npt.NDArray[Any]:
         raise FormatError("it holds several arrays, one after another; save each to a file of its own")
     if len(shape) == 2:
         require_shape(*shape)
+    if min(shape, default=0) < 0 or not dtype.itemsize:
+        raise FormatError(f"its .npy header is damaged: it claims shape {shape} of {dtype}")
     array: npt.NDArray[Any] = np.load(io.BytesIO(data), allow_pickle=False)
     return array
 
@@ -50,7 +52,9 @@ def parse_npz(data: bytes) -> dict[str, Any]:
             if (size := sum(member.file_size for member in members)) > MAX_BYTES:
                 raise FormatError(f"it unpacks to {size:,} bytes, above the limit of {MAX_BYTES:,}")
             arrays = {member.filename.removesuffix(".npy"): parse_npy(archive.read(member)) for member in members}
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except FormatError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise FormatError(f"the archive is cut off or damaged ({error})") from None
     if {"format", "shape", "data"} <= arrays.keys():
         return {"": _sparse_matrix(arrays, data)}

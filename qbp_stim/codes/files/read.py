@@ -99,7 +99,9 @@ def _parse(data: bytes, name: str) -> Mapping[str, Any]:
     if banner := BANNER.search(text, 0, 10_000):
         return {"": parse_matrix_market(text, banner)}
     if not (lines := list(content_lines(text))):
-        return {}
+        # Dense text has no other way to say how many columns a matrix without rows has.
+        empty = re.match(r"# empty 0 x ([0-9]{1,7}) matrix", text)
+        return {"": gf2.from_supports([], int(empty[1]))} if empty else {}
     start = 0
     while start < len(lines) - 1 and not opens_brackets(lines[start]) and is_title(lines[start], lines[-1]):
         start += 1

@@ -50,7 +50,7 @@ def _dense(matrix: BinaryMatrix) -> npt.NDArray[np.uint8]:
 def _text(matrix: BinaryMatrix, separator: str) -> bytes:
     rows, columns = matrix.shape
     if rows == 0:
-        return f"# no rows, of this many columns\n0{separator}{columns}\n".encode()
+        return f"# empty 0 x {columns} matrix\n".encode()
     digits = _dense(matrix) + ord("0")
     characters = np.full((rows, 2 * columns), ord(separator), np.uint8)
     characters[:, ::2], characters[:, -1] = digits, ord("\n")

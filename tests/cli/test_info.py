@@ -1,0 +1,46 @@
+import json
+
+import pytest
+
+
+def test_info_prints_the_parameters(cli):
+    status, out, err = cli("info", "--code", "toric3d", "--size", 4)
+    assert (status, err) == (0, "")
+    for text in ("[[192,3,4]]", "64 of weight 6", "X distance  16 (proved)", "Z distance  4 (proved)"):
+        assert text in out
+
+
+def test_json_has_witnesses_and_the_circuit(cli):
+    summary = json.loads(cli("info", "--code", "toric2d", "--size", 3, "--circuit-distance", "--json")[1])
+    assert (summary["code"], summary["n"], summary["k"], summary["triple"]) == ("toric2d", 18, 2, [2, 1, 0])
+    assert len(summary["distance"]["X"]["witness"]) == summary["distance"]["X"]["lower"] == 3
+    assert (summary["circuit"]["layers"], summary["circuit"]["distance"]["Z"]["upper"]) == (4, 3)
+
+
+def test_a_bound_is_not_printed_as_a_value(cli):
+    out = cli("info", "--code", "td:0,1,2,3", "--size", 10, "--seconds", 0)[1]
+    assert "[[3000,57,≤10]]" in out and "at most 10" in out
+
+
+@pytest.mark.parametrize(
+    ("name", "texts"),
+    [("qbp:2,1,0:rep4", ["[[24,0]]", "transpose input 2", "[[25,1]]"]), ("qbp:4,3,1:ring2", [",1]]", "no Z checks"])],
+)
+def test_a_degenerate_code_is_explained(cli, name, texts):
+    status, out, _ = cli("info", "--code", name)
+    assert status == 0 and all(text in out for text in texts)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--code", "qbp:2,2,0", "--size", 3],
+        ["--code", "nonesuch"],
+        ["--code", "xcube", "--size", 5000],
+        ["--code", "xcube", "--size", 4, "--max-size", 100],
+        ["--code", "xcube", "--size", 4, "--seconds", -1],
+    ],
+)
+def test_bad_input_gives_one_line_and_status_2(cli, options):
+    status, out, err = cli("info", *options)
+    assert (status, out, err.count("\n")) == (2, "", 1)
