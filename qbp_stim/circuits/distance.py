@@ -12,7 +12,7 @@ from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
 from qbp_stim.circuits.extraction import resolve_schedule
 from qbp_stim.circuits.faults import RoundFaults, round_faults
-from qbp_stim.circuits.schedule import Schedule
+from qbp_stim.circuits.schedule import Schedule, require_code
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE
 from qbp_stim.codes.css import CSSCode, require_basis
 from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight, require_seconds
@@ -50,6 +50,7 @@ def circuit_distance(
     3
     """
     basis, deadline = require_basis(basis), time.monotonic() + require_seconds(seconds)
+    require_code(code)
     require_logical_qubits(code)
     checks, logicals = (code.hx, code.logical_x) if basis == "X" else (code.hz, code.logical_z)
     pauli = "Z" if basis == "X" else "X"

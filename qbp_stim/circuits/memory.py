@@ -15,7 +15,7 @@ from qbp_stim.circuits.lines import instruction, repeat
 from qbp_stim.circuits.noise import NoiseModel
 from qbp_stim.circuits.noisy import DATA_MARK, NOISELESS, noisy_circuit, require_noise
 from qbp_stim.circuits.redundancy import relations, with_redundant_checks
-from qbp_stim.circuits.schedule import Schedule, require_valid
+from qbp_stim.circuits.schedule import Schedule, require_code, require_valid
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES
 from qbp_stim.codes.css import CSSCode, require_basis
 from qbp_stim.codes.orientation import require_logical_qubits
@@ -46,8 +46,7 @@ def memory_circuit(
     >>> circuit.num_detectors, circuit.num_observables
     (108, 15)
     """
-    if not isinstance(code, CSSCode):
-        raise ValueError(f"code must be a CSSCode, got a {type(code).__name__}")
+    require_code(code)
     level = "circuit" if noise is None else require_noise(noise).level
     rounds = require_integer(rounds, "rounds", minimum=1, maximum=MAX_ROUNDS)
     basis = require_basis(basis)

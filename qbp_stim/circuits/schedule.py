@@ -75,8 +75,14 @@ def meetings(first_qubits: Indices, second_qubits: Indices) -> tuple[Indices, In
     return first, order[np.arange(len(first)) + (starts - np.cumsum(counts) + counts)[first]]
 
 
+def require_code(code: object) -> None:
+    if not isinstance(code, CSSCode):
+        raise ValueError(f"code must be a CSSCode, such as xcube(3) or CSSCode(hx, hz); got a {type(code).__name__}")
+
+
 def require_valid(schedule: Schedule, code: CSSCode) -> None:
     """Refuses a schedule that does not measure the code's checks, naming the qubit or the checks at fault."""
+    require_code(code)
     x_gates, z_gates = schedule.x_gates, schedule.z_gates
     for kind, gates, checks in (("X", x_gates, code.hx), ("Z", z_gates, code.hz)):
         _require_same_edges(kind, gates, checks)

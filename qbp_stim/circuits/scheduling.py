@@ -10,7 +10,7 @@ from qbp_stim.algebra.validation import require_choice
 from qbp_stim.circuits.colouring import colour_edges
 from qbp_stim.circuits.hooks import HookAvoidance
 from qbp_stim.circuits.local_search import LayerSearch
-from qbp_stim.circuits.schedule import Schedule, schedule_from_layers
+from qbp_stim.circuits.schedule import Schedule, require_code, schedule_from_layers
 from qbp_stim.circuits.symmetry import EdgeClasses, product_classes, single_edges, tanner_edges, translation_classes
 from qbp_stim.codes.css import CSSCode
 
@@ -40,6 +40,7 @@ def find_schedule(code: CSSCode, name: str = DEFAULT_SCHEDULE) -> Schedule:
     >>> find_schedule(xcube(3)).depth, find_schedule(xcube(3), "sequential").depth
     (12, 16)
     """
+    require_code(code)
     require_choice(name, "schedule", SCHEDULE_NAMES)
     schedules = _found.setdefault(code, {})
     if name not in schedules:

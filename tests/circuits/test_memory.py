@@ -1,4 +1,5 @@
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -155,3 +156,19 @@ def test_relations_see_every_faulty_measurement_and_no_data_error(option, are_se
     circuit = qs.memory_circuit(qs.toric(4, 3, q=2), noise=noise, basis="X", rounds=2, redundant=True)
     relations = {f"D{index}" for index, place in circuit.get_detector_coordinates().items() if place[3] == 1}
     assert {not relations.isdisjoint(str(error).split()) for error in errors(circuit)} == {are_seen}
+
+
+@pytest.mark.parametrize(
+    "call", [qs.memory_circuit, qs.syndrome_round, qs.find_schedule, partial(qs.circuit_distance, basis="X")]
+)
+def test_a_name_in_place_of_a_code_is_refused(call):
+    with pytest.raises(ValueError, match="code must be a CSSCode"):
+        call("xcube")
+
+
+def test_the_default_decoder_uses_the_heralds():
+    # Erasing 3 qubits in 10 is far below the threshold of a half, but flips more than could be corrected blind.
+    circuit = qs.memory_circuit(qs.toric(2, 9), noise=qs.noise_model("capacity:data=0,erasure=p", 0.3))
+    decoder = qs.decoder("qbp-bposd").compile(circuit.detector_error_model(approximate_disjoint_errors=True))
+    events, flips = circuit.compile_detector_sampler(seed=0).sample(200, separate_observables=True)
+    assert (decoder.predict(events).bits != flips).any(axis=1).mean() < 0.05

@@ -116,27 +116,41 @@ def test_a_schedule_is_found_once_and_cannot_be_changed():
         qs.find_schedule(code).x_gates[0, 2] = 5
 
 
-def digest(code, schedule):
-    return hashlib.sha256(str(qs.syndrome_round(code, schedule=schedule).circuit).encode()).hexdigest()[:12]
+def digest(circuit):
+    return hashlib.sha256(str(circuit).encode()).hexdigest()[:12]
 
 
 def test_circuits_never_change_because_statistics_are_keyed_on_them(bicycle, rotated_surface):
     hamming = qs.hamming(3)
     codes = [qs.xcube(4), qs.toric(4, 3, q=2), qs.hypergraph_product(hamming, hamming), bicycle[12, 6], rotated_surface]
-    assert [digest(code, "interleaved") for code in codes] == [
+    assert [digest(qs.syndrome_round(code).circuit) for code in codes] == [
         "005937e98df0",
         "028e7bcfaf22",
         "2c9f5e8d332f",
         "5c2661cdc4f1",
         "778a52c13f70",
     ]
-    assert [digest(code, "sequential") for code in codes] == [
+    assert [digest(qs.syndrome_round(code, schedule="sequential").circuit) for code in codes] == [
         "618ace5a0981",
         "6777a046c4c5",
         "810bd25edaf4",
         "f48caae3b4f1",
         "018eb65ea7fd",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("capacity", "a6e9c8b71429"),
+        ("capacity-depolarizing", "5c03a85b483c"),
+        ("phenomenological", "d85b71df1602"),
+        ("circuit", "047d0873a228"),
+        ("si1000", "3064cb1564cf"),
+    ],
+)
+def test_nor_do_their_noise_coordinates_and_observables(name, expected):
+    assert digest(qs.memory_circuit(qs.xcube(3), noise=qs.noise_model(name, 0.001), rounds=3)) == expected
 
 
 def test_another_process_with_another_hash_seed_builds_the_same_circuit(cli):
