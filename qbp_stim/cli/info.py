@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     seconds = require_seconds(arguments.seconds)
     family, size, code = chosen_code(arguments)
-    summary = {"code": family.name, "size": size, "kind": family.kind}
+    summary: dict[str, Any] = {"code": family.name, "size": size, "kind": family.kind}
     summary |= summarize(code, seconds=seconds, seed=arguments.seed)
     if arguments.circuit_distance or arguments.schedule:
         budget = seconds if arguments.circuit_distance and code.k else None
