@@ -106,7 +106,7 @@ def _with_hiding_flips(faults: RoundFaults, chosen: tuple[int, ...]) -> tuple[in
 
 def _over_rounds(rounds: int, faults: RoundFaults, syndromes: BinaryMatrix, flips: BinaryMatrix) -> _Effects:
     # What a fault's own round does not show of its syndrome, the next one does.
-    early, late = faults.outcomes, sparse.csr_matrix(syndromes != faults.outcomes, dtype=np.uint8)
+    early, late = faults.outcomes, gf2.as_binary_matrix(syndromes != faults.outcomes)
     same, following = (sparse.eye(rounds, rounds + 1, offset, dtype=np.uint8) for offset in (0, 1))
     detectors = gf2.as_binary_matrix(sparse.kron(same, early) + sparse.kron(following, late))
     return detectors, gf2.stack([flips] * rounds, flips.shape[1])
