@@ -24,7 +24,7 @@ class Geometry:
 
     def centres(self, blocks: Sequence[Block]) -> Indices:
         centres = np.vstack([np.empty((0, len(self.offsets)), np.int64), *(block.coordinates() for block in blocks)])
-        return centres + np.where(centres % 2, 0, self.offsets)
+        return np.where(centres % 2, centres, centres + self.offsets)
 
     def check_blocks(self, basis: str) -> tuple[Block, ...]:
         return self.lattice.x_blocks if basis == "X" else self.lattice.z_blocks

@@ -38,6 +38,7 @@ class Summands:
         distinct = {key: Splitting(h) for key, h in zip(keys, structure.input_matrices, strict=True)}
         self._splittings = [distinct[key] for key in keys]
         self._starts = {block.support: block.start for block in structure.qubit_blocks}
+        self._factors: dict[tuple[object, ...], GroupMatrix] = {}  # Most summands share most of theirs.
 
     @cached_property
     def _summands(self) -> list[_Summand]:
@@ -67,7 +68,7 @@ class Summands:
     def distance(self, basis: str, *, seconds: float, seed: int) -> Distance:
         """A Z operator is no lighter than the product of the distances on its summand's codeword axes.
 
-        X operators go likewise with relations. The bound is attained for q − w = 1, and for (p, q, 0) on rings.
+        X operators go likewise with relations. For q − w = 1 the bound is attained.
         """
         spread = Piece.CODEWORD if basis == "Z" else Piece.RELATION
         needed = {self._splittings[axis] for pieces, _ in self._summands for axis in _axes(pieces, spread)}
@@ -75,30 +76,40 @@ class Summands:
         bounds = []
         for pieces, logicals in self._summands:
             factors = {axis: classical[self._splittings[axis]] for axis in _axes(pieces, spread)}
-            witness = self._expand(pieces, min(logicals[basis], key=len), basis, lightest=factors)
+            witness = self._expand(pieces, min(logicals[basis], key=len), basis, words=factors)
             bounds.append(Distance(math.prod(d.lower for d in factors.values()), tuple(witness.indices.tolist())))
         return least(*bounds)
 
     def _expand(
-        self, pieces: Sequence[Piece], tiny: _TinyOperator, basis: str, lightest: Mapping[int, Distance] | None = None
+        self, pieces: Sequence[Piece], tiny: _TinyOperator, basis: str, words: Mapping[int, Distance] | None = None
     ) -> BinaryMatrix:
-        """A row for every copy of the summand; or, given the `lightest` words of some axes, one light row."""
+        """A row for every copy of the summand; or, given the lightest `words` of some axes, one light row."""
         rows, columns, links = [], [], _axes(pieces, Piece.LINK)
         for on_bits in tiny:
             support = tuple(sorted([*_axes(pieces, Piece.CODEWORD), *(links[link] for link in on_bits)]))
             factors = []
             for axis, (splitting, piece) in enumerate(zip(self._splittings, pieces, strict=True)):
-                factor = splitting.vectors(piece, basis, on_bits=axis in support)
-                if lightest is not None and axis in lightest:
-                    factor = gf2.from_supports([lightest[axis].witness], factor.shape[1])
-                elif lightest is not None:
-                    factor = factor[int(np.argmin(splitting.vectors(piece, basis, on_bits=False).getnnz(axis=1)))]
-                factors.append(GroupMatrix.from_binary(factor))
+                key = (splitting, piece, basis, axis in support, words is not None, (words or {}).get(axis))
+                if key not in self._factors:
+                    self._factors[key] = _factor(*key)
+                factors.append(self._factors[key])
             term = reduce(GroupMatrix.kron, factors)
             rows.append(term.rows)
             columns.append(term.columns + self._starts[support])
         shape = (term.shape[0], cell_count(self._structure.qubit_blocks))
         return gf2.from_entries(np.concatenate(rows), np.concatenate(columns), shape)
+
+
+def _factor(
+    splitting: Splitting, piece: Piece, basis: str, on_bits: bool, one_row: bool, word: Distance | None
+) -> GroupMatrix:
+    vectors = splitting.vectors(piece, basis, on_bits=on_bits)
+    if word:
+        vectors = gf2.from_supports([word.witness], vectors.shape[1])
+    elif one_row:
+        # A link's two parts must come from the same row, so the choice does not depend on `on_bits`.
+        vectors = vectors[int(np.argmin(splitting.vectors(piece, basis, on_bits=False).getnnz(axis=1)))]
+    return GroupMatrix.from_binary(vectors)
 
 
 def _axes(pieces: Sequence[Piece], wanted: Piece) -> list[int]:

@@ -1,6 +1,6 @@
 """What a picture of a lattice code shows, apart from how it is rendered."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
@@ -87,7 +87,7 @@ class Scene:
         basis, checks = ("Z", self._code.hz) if pauli == "X" else ("X", self._code.hx)
         flipped = gf2.multiply(gf2.from_supports([qubits], self._code.n), checks.T).indices
         dots = _dots(self._geometry.centres(self._geometry.check_blocks(basis))[flipped])
-        self.layers.append(Layer(f"{pauli} error, weight {len(qubits)}", _ERROR_COLOUR, self._cells(np.array(qubits))))
+        self.layers.append(Layer(f"{pauli} error, weight {len(qubits)}", _ERROR_COLOUR, self._cells(qubits)))
         self.layers.append(Layer(f"{basis} checks flipped: {len(flipped)}", _SYNDROME_COLOUR, dots))
 
     def box(self, sides: Sequence[int]) -> list[int]:
@@ -98,9 +98,9 @@ class Scene:
         used = {layer.colour for layer in self.layers}
         return next((colour for colour in (preferred, *COLOURS[2:]) if colour not in used), INK)
 
-    def _cells(self, qubits: Indices) -> list[Shape]:
+    def _cells(self, qubits: Iterable[int]) -> list[Shape]:
         shapes = []
-        for centre in self._qubits[qubits]:
+        for centre in self._qubits[list(qubits)]:
             axes = np.flatnonzero(centre % 2)
             corners = [[-1], [1]] if len(axes) == 1 else [[-1, -1], [1, -1], [1, 1], [-1, 1]]
             shapes.append(((centre + np.array(corners) @ np.eye(self.dimension)[axes]) / 2).tolist())

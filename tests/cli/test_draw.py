@@ -1,6 +1,8 @@
 import shutil
 
+import numpy as np
 import pytest
+from scipy import ndimage
 
 
 @pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.html", b"<!doctype")])
@@ -46,11 +48,11 @@ def test_the_page_rotates_in_a_browser_and_fetches_nothing(cli, tmp_path):
             return page.evaluate("""() => {
                 const canvas = document.querySelector("canvas");
                 const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-                return [...new Uint32Array(pixels.buffer).entries()].filter(([, v]) => v === 0xff1f1fd1).map(([i]) => i);
+                return [...new Uint32Array(pixels.buffer)].flatMap((abgr, i) => (abgr === 0xff1f1fd1 ? [i] : []));
             }""")
 
         first = red_pixels()
-        assert len(first) == pytest.approx(4 * 3.14 * 6**2, rel=0.2)  # Four dots of radius 6.
+        assert ndimage.label(np.isin(np.arange(600**2), first).reshape(600, 600), np.ones((3, 3)))[1] == 4
         page.mouse.move(300, 300)
         page.mouse.down()
         page.mouse.move(380, 340)

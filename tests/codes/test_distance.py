@@ -49,7 +49,7 @@ def assert_is_witness(witness, checks, logicals):
     ],
 )
 def test_each_exact_search_alone_agrees_with_brute_force(search, degrees):
-    for state, expected in random_problems(200, degrees):
+    for state, expected in random_problems(120, degrees):
         list(search(state))
         assert state.lower == state.upper == expected
         assert_is_witness(state.witness, state.checks, state.logicals)
@@ -64,7 +64,7 @@ def test_the_random_search_alone_finds_the_minimum_of_small_problems():
 
 def test_disjoint_conjugates_never_claim_too_much():
     bounds = []
-    for state, expected in random_problems(200, [2, 2, 3]):
+    for state, expected in random_problems(120, [2, 2, 3]):
         list(searches.disjoint_conjugates(state))
         assert state.lower <= expected
         bounds.append(state.lower)

@@ -100,6 +100,8 @@ GOOD = {
     "Mathematica": str(H.tolist()).replace("[", "{").replace("]", "}"),
     "JSON": json.dumps(H.tolist(), indent=1),
     "JSON object": json.dumps({"name": "mine", "H": H.tolist()}),
+    "code fence": "```csv\n" + table(",") + "```\n",
+    "JSON with a comment": "// mine\n" + json.dumps({"H": H.tolist()}),
     "alist": ALIST,
     "alist, bare": "# comment\n4\t3\n2\t2\n1 2 0 2\n2 2 1\n1\n1\t2\n\n2 3\n1 2\n2 4\n4",
     "alist, gzipped": gzip.compress(ALIST.encode(), mtime=0),
@@ -137,6 +139,10 @@ def test_a_symmetric_matrix_market_file_is_mirrored(read, convert):
         ("1x1\n110", "line 1"),
         ("1 nan nan\n1 1 0", "line 1: .* got 'nan'"),
         ("nan 1 0\nnan 0 1", "line 1: .* got 'nan'"),
+        ("#DIV/0!,0,1\n1,1,0", "line 1: .* got '#DIV/0!'"),
+        ("[1 x 0]\n[0 1 1]", "line 1: entries"),
+        ("1,0,,1\n0,1,,1", "line 1: .* empty cell"),
+        ("a,b,c\n1,1,\n0,1,", "line 3: the column 'c'"),
         ("1,,1\n1,1,0", "line 1: .* empty cell"),
         ("1\t\t1\n\t1\t1", "line 1: .* empty cell"),
         ("01 00\n00 01", "line 1: .* got '01'"),
@@ -230,7 +236,8 @@ def test_other_programs_read_our_exports(tmp_path, format, load):
 
 def test_version_1_of_our_json_still_opens(read):
     text = """{"format": "qbp-stim-code", "version": 1, "name": "four", "n": 4, "k": 2,
-        "checks": {"X": [[0, 1, 2, 3]], "Z": [[0, 1, 2, 3]]}, "logicals": {"X": [[0, 1], [0, 2]], "Z": [[0, 2], [0, 1]]}}"""
+        "checks": {"X": [[0, 1, 2, 3]], "Z": [[0, 1, 2, 3]]},
+        "logicals": {"X": [[0, 1], [0, 2]], "Z": [[0, 2], [0, 1]]}}"""
     assert read(text, qs.read_css).k == 2
     assert gf2.supports(read(text, key="logical_z")) == [[0, 2], [0, 1]]
 

@@ -3,11 +3,12 @@
 import csv
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix
-from qbp_stim.codes.files.source import FormatError, Line, bit, is_count, number, require_shape
+from qbp_stim.codes.files.source import FormatError, Line, bit, is_count, number, quote, require_shape
 
 _INDEX_NAMES = ("", "index", "unnamed: 0")
 _ENTRY = re.compile(r"[01]+|nan|[+-]?inf|n/?a|none|null|\?", re.IGNORECASE)
@@ -42,7 +43,7 @@ def split_cells(text: str) -> list[str]:
 
 def is_title(line: Line, below: Line) -> bool:
     """Whether a line is words, rather than a row with a damaged entry, which must not be dropped."""
-    cells = [cell for cell in split_cells(line.text) if cell]
+    cells = [cell for cell in split_cells(re.sub(r"[\[\]{}]", "", line.text)) if cell]
     if cells and all(number(cell) is not None for cell in cells):
         return False
     if len(cells) == 1:
@@ -58,7 +59,10 @@ def parse_dense(lines: Sequence[Line], heading: str) -> BinaryMatrix:
         raise FormatError("it holds no matrix")
     if (shape := _stated_shape(rows)) is None:
         separated = bool(re.search(r"[,;\t]", lines[-1].text.strip()))
-        return to_matrix(_without_labels(rows, split_cells(heading), separated))
+        names = split_cells(heading)
+        if lines[-1].text.rstrip().endswith((",", ";")) and len(names) > len(rows[-1].cells) > 1 and " " not in heading:
+            raise FormatError(f"the column {quote(names[-1])} has an empty cell", rows[-1].line)
+        return to_matrix(_without_labels(rows, names, separated))
     matrix = to_matrix(rows[1:]) if rows[1:] else gf2.from_supports([], shape[1])
     if matrix.shape != shape:
         cause = f"this line reads as the shape {shape}, but the matrix below has shape {matrix.shape}"
@@ -133,5 +137,8 @@ def to_matrix(rows: Sequence[Row]) -> BinaryMatrix:
             cause = f"rows differ in length: {len(row.cells)} entries here, {width} on line {rows[0].line}{hint}"
             raise FormatError(cause, row.line)
     used = [column for column in range(width) if any(row.cells[column] for row in rows)]
+    # A margin and evenly doubled separators leave empty columns. Any other is missing data.
+    if len({right - left for left, right in pairwise(used)}) > 1:
+        used = list(range(used[0], width))
     ones = [[place for place, column in enumerate(used) if bit(row.cells[column], row.line)] for row in rows]
     return gf2.from_supports(ones, len(used))

@@ -19,9 +19,10 @@ NPY_MAGIC, ZIP_MAGIC = b"\x93NUMPY", b"PK\x03\x04"
 
 def parse_npy(data: bytes) -> npt.NDArray[Any]:
     stream = io.BytesIO(data)
+    npy: Any = np.lib.format  # Only some releases of NumPy annotate it.
     try:
-        is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-        read_header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+        is_first_version = npy.read_magic(stream) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
         shape, _, dtype = read_header(stream)
     except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
         raise FormatError("its .npy header is cut off or damaged") from None

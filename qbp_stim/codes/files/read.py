@@ -94,8 +94,9 @@ def _parse(data: bytes, name: str) -> Mapping[str, Any]:
     if re.match(rb"\x80[\x02-\x05]", data):
         raise FormatError("it is a pickle, which is never loaded; use numpy.save or scipy.sparse.save_npz")
     text = decode_text(data, name)
-    if re.match(r'\s*\{\s*["}]', text):
-        return parse_json(text)
+    uncommented = re.sub(r"(?m)^[ \t]*(//|#|```).*", "", text)
+    if re.match(r'\s*\{\s*["}]', uncommented):
+        return parse_json(uncommented)
     if banner := BANNER.search(text, 0, 10_000):
         return {"": parse_matrix_market(text, banner)}
     if not (lines := list(content_lines(text))):

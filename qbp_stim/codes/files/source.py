@@ -10,7 +10,8 @@ MAX_SIDE = 10_000_000
 #: The most that a file may hold, once decompressed.
 MAX_BYTES = 1_000_000_000
 
-_COMMENT = re.compile(r"(#|%|//).*")
+# A spreadsheet's #DIV/0! or #N/A is a damaged entry, and must not take its row with it.
+_COMMENT = re.compile(r"(#(?![A-Z][A-Z/0]+[!?]|N/A)|%|//|```).*")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 
 
