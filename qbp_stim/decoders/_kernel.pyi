@@ -7,11 +7,9 @@ class Settings:
     def __init__(
         self,
         *,
-        first_iterations: int,
-        leg_iterations: int = 1,
+        iterations: int,
         legs: int = 1,
         solutions: int = 1,
-        first_memory: float = 0.0,
         least_memory: float = 0.0,
         most_memory: float = 0.0,
         osd_order: int,

@@ -36,18 +36,21 @@ def _sees_every_logical_error(model: ErrorModel, kept: npt.NDArray[np.bool_]) ->
 
 def _linked_to_observables(model: ErrorModel) -> npt.NDArray[np.bool_]:
     """A Y error is an X error and a Z error side by side, so errors that cannot be split stay within one basis."""
-    effects = sparse.vstack([model.checks, model.observables]).tocsc().astype(np.int64)
+    effects = model.effects().astype(np.int64)
     atoms = effects[:, ~_splits_in_two(effects)]
     _, component = connected_components(atoms @ atoms.T, directed=False)
     detectors = model.checks.shape[0]
-    # A detector that stands alone costs little, and may be a herald without coordinates.
-    alone = np.bincount(component)[component] == 1
-    return np.asarray(np.isin(component, component[detectors:]) | alone)[:detectors]
+    # A herald is linked to nothing, and the errors that raise it are equally likely.
+    alone = np.bincount(component)[component[:detectors]] == 1
+    heralds = np.zeros(detectors, bool)
+    for detector in np.flatnonzero(alone):
+        priors = model.priors[model.checks.indices[model.checks.indptr[detector] : model.checks.indptr[detector + 1]]]
+        heralds[detector] = len(priors) > 1 and priors.max() <= priors.min() * (1 + 1e-9)
+    return np.isin(component[:detectors], component[detectors:]) | heralds
 
 
 def _splits_in_two(effects: "sparse.csc_matrix[np.int64]") -> npt.NDArray[np.bool_]:
     """Which columns are the disjoint union of two others."""
-    effects.sort_indices()
     sizes = np.diff(effects.indptr)
     splits = np.zeros(len(sizes), bool)
     errors = np.flatnonzero(sizes)

@@ -70,6 +70,28 @@ class ErrorModel:
         )
         return ErrorModel(checks, values[kinds == 0], observables=observables, coordinates=_coordinates(dem)).merged()
 
+    def to_dem(self) -> stim.DetectorErrorModel:
+        """The same model in Stim's form."""
+        detectors = self.checks.shape[0]
+        targets = [f"D{row}" for row in range(detectors)] + [f"L{row}" for row in range(self.observables.shape[0])]
+        effects = self.effects()
+        lines = [
+            f"error({p!r}) {' '.join(targets[row] for row in effects.indices[start:stop])}"
+            for p, start, stop in zip(self.priors.tolist(), effects.indptr, effects.indptr[1:], strict=False)
+        ]
+        for target, place in zip(targets, self.coordinates, strict=False):
+            lines.append(
+                f"detector({','.join(map(repr, place[~np.isnan(place)].tolist()))}) {target}".replace("()", "")
+            )
+        lines += [f"logical_observable {target}" for target in targets[detectors:]]
+        return stim.DetectorErrorModel("\n".join(lines))
+
+    def effects(self) -> "sparse.csc_matrix[np.uint8]":
+        """A column for each error: its detectors, then its observables."""
+        effects = sparse.csc_matrix(sparse.vstack([self.checks, self.observables]))
+        effects.sort_indices()
+        return effects
+
     def coordinate(self, place: int) -> npt.NDArray[np.float64]:
         """One coordinate of every detector, NaN where it has none."""
         detectors, width = self.coordinates.shape
@@ -86,8 +108,7 @@ class ErrorModel:
 
     def merged(self) -> "ErrorModel":
         """The same distribution with one error for each distinct effect, and none without effect."""
-        effects = sparse.vstack([self.checks, self.observables]).tocsc()
-        effects.sort_indices()
+        effects = self.effects()
         starts, rows = (effects.indptr * np.int64(effects.indices.itemsize)).tolist(), effects.indices.tobytes()
         first_with_effect: dict[bytes, int] = {}
         priors = self.priors.tolist()

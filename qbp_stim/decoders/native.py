@@ -19,7 +19,7 @@ class _KernelMethod(Method):
     max_iter: int
     scaling: float
     osd_order: int = 10
-    osd_depth: float = 10.0
+    osd_depth: float = 5.0
 
     def __post_init__(self) -> None:
         self._check("max_iter", require_integer, minimum=1, maximum=MAX_ITERATIONS)
@@ -62,12 +62,12 @@ class BpOsd(_KernelMethod):
     """Layered min-sum, then ordered statistics with a combination sweep where it does not converge."""
 
     name = "qbp-bposd"
-    max_iter: int = 12
+    max_iter: int = 6
     scaling: float = 0.7
 
     def solver(self, model: ErrorModel) -> Solver:
         return self._solver(
-            model, _kernel.Settings(first_iterations=self.max_iter, osd_order=self.osd_order, osd_depth=self.osd_depth)
+            model, _kernel.Settings(iterations=self.max_iter, osd_order=self.osd_order, osd_depth=self.osd_depth)
         )
 
 
@@ -75,33 +75,30 @@ class BpOsd(_KernelMethod):
 class Relay(_KernelMethod):
     """Relay-BP (arXiv:2506.01779): legs of min-sum with random memory strengths, each starting from the last.
 
-    The lightest of the first `solutions` found is the answer; ordered statistics steps in where there is none.
+    Legs are shorter than in the paper, and ordered statistics finishes each one that does not converge. The run
+    ends when `solutions` legs have converged, and the answer takes the lightest parts of all legs' corrections.
     """
 
     name = "qbp-relay"
-    max_iter: int = 30
-    scaling: float = 1.0
-    legs: int = 60
+    max_iter: int = 8
+    scaling: float = 0.85
+    legs: int = 16
     solutions: int = 5
-    gamma0: float = 0.1
-    gamma_min: float = -0.24
-    gamma_max: float = 0.66
+    gamma_min: float = -0.4
+    gamma_max: float = 0.4
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for field in ("legs", "solutions"):
             self._check(field, require_integer, minimum=1, maximum=MAX_ITERATIONS)
-        for field in ("gamma0", "gamma_min"):
-            self._check(field, require_real, minimum=-1, maximum=1)
+        self._check("gamma_min", require_real, minimum=-1, maximum=1)
         self._check("gamma_max", require_real, minimum=self.gamma_min, maximum=1)
 
     def solver(self, model: ErrorModel) -> Solver:
         settings = _kernel.Settings(
-            first_iterations=self.max_iter,
-            leg_iterations=self.max_iter,
+            iterations=self.max_iter,
             legs=self.legs,
             solutions=self.solutions,
-            first_memory=self.gamma0,
             least_memory=self.gamma_min,
             most_memory=self.gamma_max,
             osd_order=self.osd_order,

@@ -23,7 +23,7 @@ def windowed_solver(method: Method, model: ErrorModel, length: int, commit: int)
     """Decodes `length` rounds at a time and advances by `commit`."""
     rounds = detector_rounds(model)
     round_count, detector_count = int(rounds.max(initial=0)) + 1, len(rounds)
-    effects = sparse.vstack([model.checks, model.observables]).tocsc()
+    effects = model.effects()
     # An error that no detector sees belongs to the last window.
     first_rounds = np.full(effects.shape[1], round_count - 1)
     entries = model.checks.tocoo()
@@ -32,10 +32,12 @@ def windowed_solver(method: Method, model: ErrorModel, length: int, commit: int)
 
     windows = []
     solvers: dict[bytes, Solver] = {}
-    for start in range(0, max(round_count - length, 0) + commit, commit):
-        settled = round_count if start + length >= round_count else start + commit
-        detectors = np.flatnonzero((rounds >= start) & (rounds < start + length))
-        errors = np.flatnonzero((first_rounds >= start) & (first_rounds < start + length))
+    # A perfect final readout has no errors of its own to explain its events, so it is never a window by itself.
+    starts = range(0, max(round_count - max(length, 2), 0) + commit, commit)
+    for start in starts:
+        settled, stop = (round_count, round_count) if start == starts[-1] else (start + commit, start + length)
+        detectors = np.flatnonzero((rounds >= start) & (rounds < stop))
+        errors = np.flatnonzero((first_rounds >= start) & (first_rounds < stop))
         columns = effects[:, errors].tocsr()
         committed = sparse.csr_matrix(columns.multiply(first_rounds[errors] < settled))
         committed.eliminate_zeros()

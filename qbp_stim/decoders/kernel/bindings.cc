@@ -26,9 +26,9 @@ class Kernel {
 public:
     Kernel(Problem problem, Settings settings, const std::string& instruction_set)
         : problem_(std::move(problem)), settings_(settings) {
-        if (!settings.first_iterations || !settings.leg_iterations || !settings.legs || !settings.solutions)
+        if (!settings.iterations || !settings.legs || !settings.solutions)
             throw std::invalid_argument("iterations, legs and solutions must be at least 1");
-        for (double memory : {settings.first_memory, settings.least_memory, settings.most_memory})
+        for (double memory : {settings.least_memory, settings.most_memory})
             if (!(memory >= -1 && memory <= 1)) throw std::invalid_argument("memory must be between -1 and 1");
         if (!(settings.osd_depth >= 0 && settings.osd_depth <= 1e9))
             throw std::invalid_argument("osd_depth must be between 0 and 1e9");
@@ -81,9 +81,9 @@ NB_MODULE(_kernel, module) {
     });
 
     nb::class_<Settings>(module, "Settings")
-        .def(nb::init<uint32_t, uint32_t, uint32_t, uint32_t, double, double, double, uint32_t, double>(), nb::kw_only(),
-             "first_iterations"_a, "leg_iterations"_a = 1, "legs"_a = 1, "solutions"_a = 1, "first_memory"_a = 0.0,
-             "least_memory"_a = 0.0, "most_memory"_a = 0.0, "osd_order"_a, "osd_depth"_a);
+        .def(nb::init<uint32_t, uint32_t, uint32_t, double, double, uint32_t, double>(), nb::kw_only(), "iterations"_a,
+             "legs"_a = 1, "solutions"_a = 1, "least_memory"_a = 0.0, "most_memory"_a = 0.0, "osd_order"_a,
+             "osd_depth"_a);
 
     nb::class_<Kernel>(module, "Kernel")
         .def("__init__",

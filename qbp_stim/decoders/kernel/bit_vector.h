@@ -1,103 +1,113 @@
-// Bit vectors that store only the stretch where they have ones.
-//
-// Detectors come in order of time and elimination mostly combines neighbours, so the cost of adding two vectors
-// does not grow with the length of an experiment.
+// Bit vectors for elimination, with one way of storing them for small models and one for large.
 #pragma once
 
-#include "lanes.h"
+#include "page.h"
 
 namespace qbp {
 namespace {
 
-constexpr uint32_t kPageBits = 512, kPageWords = kPageBits / 64;
+// Stores every page. Loops of one known length are much cheaper than the few pages that they could skip.
+template <uint32_t kPages>
+class AllPages {
+public:
+    static constexpr uint32_t begin_page() { return 0; }
+    static constexpr uint32_t end_page() { return kPages; }
+    void clear(uint32_t, uint32_t) { pages_ = {}; }
 
-struct alignas(64) Page {
-    using Part = uint64_t __attribute__((vector_size(QBP_VECTOR_BYTES), may_alias));
-    static constexpr int kParts = 64 / QBP_VECTOR_BYTES;
+protected:
+    Page& page(uint32_t index) { return pages_[index]; }
+    const Page& page(uint32_t index) const { return pages_[index]; }
+    void cover(uint32_t, uint32_t) {}
 
-    uint64_t words[kPageWords];
-
-    Part& part(int i) { return reinterpret_cast<Part*>(words)[i]; }
-    const Part& part(int i) const { return reinterpret_cast<const Part*>(words)[i]; }
-
-    void operator^=(const Page& other) {
-        for (int i = 0; i < kParts; ++i) part(i) ^= other.part(i);
-    }
-
-    // Bit i is set if word i has a one in common with that of `mask`.
-    uint32_t words_meeting(const Page& mask) const {
-#if QBP_VECTOR_BYTES == 64
-        return _mm512_test_epi64_mask(__m512i(part(0)), __m512i(mask.part(0)));
-#elif QBP_VECTOR_BYTES == 32
-        return _mm256_movemask_pd(__m256d((part(0) & mask.part(0)) != 0)) |
-               _mm256_movemask_pd(__m256d((part(1) & mask.part(1)) != 0)) << 4;
-#else
-        uint32_t found = 0;
-        for (uint32_t i = 0; i < kPageWords; ++i) found |= uint32_t{(words[i] & mask.words[i]) != 0} << i;
-        return found;
-#endif
-    }
+private:
+    std::array<Page, kPages> pages_;
 };
 
-class BitVector {
+// Stores one stretch of pages. Detectors come in order of time and elimination mostly combines neighbours, so the
+// cost of adding two vectors does not grow with the length of an experiment.
+class PageRange {
 public:
-    // Becomes zero, stored over the pages from `begin` to `end`.
-    void clear(uint32_t begin, uint32_t end) {
-        if (storage_.size() < end - begin) storage_.resize(end - begin);
-        begin_ = begin;
-        end_ = end;
-        for (uint32_t i = begin; i < end; ++i) page(i) = Page{};
-    }
-
     uint32_t begin_page() const { return begin_; }
     uint32_t end_page() const { return end_; }
 
+    // Becomes zero, stored over the pages from `begin` to `end`.
+    void clear(uint32_t begin, uint32_t end) {
+        begin_ = end_ = begin;
+        cover(begin, end);
+    }
+
+protected:
+    Page& page(uint32_t index) { return pages_[index - begin_]; }
+    const Page& page(uint32_t index) const { return pages_[index - begin_]; }
+
+    void cover(uint32_t begin, uint32_t end) {
+        if (begin >= begin_ && end <= end_) return;
+        begin = std::min(begin, begin_);
+        end = std::max(end, end_);
+        if (pages_.size() < end - begin) pages_.resize(end - begin);
+        for (uint32_t index = end; index-- > begin;)
+            pages_[index - begin] = index >= begin_ && index < end_ ? page(index) : Page{};
+        begin_ = begin;
+        end_ = end;
+    }
+
+private:
+    std::vector<Page> pages_;
+    uint32_t begin_ = 0, end_ = 0;
+};
+
+// A `mask` must store every page that the vector itself does.
+template <typename Storage>
+class BitVector : public Storage {
+public:
+    using Storage::begin_page, Storage::end_page;
+
     bool operator[](uint32_t bit) const {
         uint32_t index = bit / kPageBits;
-        return index >= begin_ && index < end_ && page(index).words[bit / 64 % kPageWords] >> bit % 64 & 1;
+        return index >= begin_page() && index < end_page() && page(index).words[bit / 64 % kPageWords] >> bit % 64 & 1;
     }
 
     // The bit must lie in a stored page.
-    void toggle(uint32_t bit) { page(bit / kPageBits).words[bit / 64 % kPageWords] ^= uint64_t{1} << bit % 64; }
+    void toggle(uint32_t bit) { page(bit / kPageBits).toggle(bit % kPageBits); }
 
     void operator^=(const BitVector& other) {
-        if (other.begin_ < begin_ || other.end_ > end_) widen(std::min(begin_, other.begin_), std::max(end_, other.end_));
-        Page* target = storage_.data() + (other.begin_ - begin_);
-        const Page* source = other.storage_.data();
-        for (uint32_t i = 0, count = other.end_ - other.begin_; i < count; ++i) target[i] ^= source[i];
+        this->cover(other.begin_page(), other.end_page());
+        for (uint32_t index = other.begin_page(), end = other.end_page(); index < end; ++index)
+            page(index) ^= other.page(index);
     }
 
-    // Writes the positions of the ones shared with `mask`, which must store all of this vector's pages.
+    uint32_t count_within(const BitVector& mask) const {
+        Page::Part counts{};
+        for (uint32_t index = begin_page(); index < end_page(); ++index)
+            for (int i = 0; i < Page::kParts; ++i)
+                counts += ones_by_word(page(index).part(i) & mask.page(index).part(i));
+        uint64_t total = 0;
+        for (int i = 0; i < QBP_VECTOR_BYTES / 8; ++i) total += counts[i];
+        return total;
+    }
+
+    // Writes the positions of the ones shared with `mask`, ascending.
     std::span<uint32_t> ones_within(const BitVector& mask, uint32_t* positions) const {
         uint32_t* next = positions;
-        for (uint32_t index = begin_; index < end_; ++index) {
-            const Page &own = page(index), &allowed = mask.page(index);
-            for (uint32_t words = own.words_meeting(allowed); words;) {
-                uint32_t word = pop_lowest(words);
-                uint64_t bits = own.words[word] & allowed.words[word];
-                do *next++ = index * kPageBits + word * 64 + pop_lowest(bits);
+        for (uint32_t first = begin_page(); first < end_page(); first += 8) {
+            uint64_t words = 0;
+            for (uint32_t index = first; index < std::min(first + 8, end_page()); ++index)
+                words |= uint64_t{page(index).words_meeting(mask.page(index))} << (index - first) * kPageWords;
+            while (words) {
+                uint32_t word = first * kPageWords + pop_lowest(words), index = word / kPageWords;
+                uint64_t bits = page(index).words[word % kPageWords] & mask.page(index).words[word % kPageWords];
+                do *next++ = word * 64 + pop_lowest(bits);
                 while (bits);
             }
         }
         return {positions, next};
     }
 
+    uint32_t count() const { return count_within(*this); }
     std::span<uint32_t> ones(uint32_t* positions) const { return ones_within(*this, positions); }
 
 private:
-    Page& page(uint32_t index) { return storage_[index - begin_]; }
-    const Page& page(uint32_t index) const { return storage_[index - begin_]; }
-
-    void widen(uint32_t begin, uint32_t end) {
-        if (storage_.size() < end - begin) storage_.resize(end - begin);
-        for (uint32_t index = end; index-- > begin;)
-            storage_[index - begin] = index >= begin_ && index < end_ ? page(index) : Page{};
-        begin_ = begin;
-        end_ = end;
-    }
-
-    std::vector<Page> storage_;
-    uint32_t begin_ = 0, end_ = 0;
+    using Storage::page;
 };
 
 }  // namespace

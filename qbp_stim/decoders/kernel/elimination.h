@@ -9,6 +9,7 @@
 namespace qbp {
 namespace {
 
+template <typename Bits>
 class Elimination {
 public:
     explicit Elimination(const Problem& problem)
@@ -18,6 +19,7 @@ public:
           rows_(problem.check_count),
           row_load_(problem.check_count),
           error_at_(problem.check_count),
+          weight_at_(problem.check_count),
           found_(problem.check_count),
           affected_(problem.check_count) {
         solution_.clear(0, page_count_);
@@ -33,6 +35,8 @@ public:
         solution_.clear(0, page_count_);
         for (uint32_t row : events) solution_.toggle(row);
         unexplained_ = events.size();
+        lightest_ = INT32_MAX;
+        heaviest_ = 0;
     }
 
     // Whether the events lie in the span of the basis. Once they do, further pivots leave the solution as it is.
@@ -60,12 +64,12 @@ public:
             solution_ ^= reduced_;
         }
         free_rows_.toggle(pivot);
-        error_at_[pivot] = error;
+        place(error, pivot);
         return true;
     }
 
     // T times the error's column. For a sum of basis errors, its ones are the rows of those errors.
-    void reduce(uint32_t error, BitVector& result) {
+    void reduce(uint32_t error, Bits& result) {
         uint32_t begin = page_count_, end = 0;
         for (uint32_t row : problem_.checks_of[error]) {
             if (row_load_[row] == 0) touch(row);
@@ -77,42 +81,47 @@ public:
     }
 
     // The column that `try_pivot` last turned down.
-    const BitVector& last_reduced() const { return reduced_; }
+    const Bits& last_reduced() const { return reduced_; }
 
     // How much lighter the solution gets by adding errors of this weight, whose reduced sum is `cycle`; zero if
     // it gets no lighter.
-    int64_t saving(const BitVector& cycle, int64_t added_weight) {
-        int64_t removed = 0;
-        for (uint32_t row : cycle.ones_within(solution_, found_.data())) removed += problem_.weight[error_at_[row]];
-        if (removed <= added_weight) return 0;
-        int64_t saving = 2 * removed - added_weight;
-        for (uint32_t row : cycle.ones(found_.data())) saving -= problem_.weight[error_at_[row]];
+    int64_t saving(const Bits& cycle, int64_t added_weight) {
+        // Counting is far cheaper than weighing, and rules out nearly every cycle.
+        int64_t removed = cycle.count_within(solution_), added = cycle.count() - removed;
+        if (removed * heaviest_ <= added * lightest_ + added_weight) return 0;
+        int64_t saving = -added_weight;
+        for (uint32_t row : cycle.ones(found_.data())) saving += (2 * solution_[row] - 1) * weight_at_[row];
         return std::max<int64_t>(saving, 0);
     }
 
     // Moves an error into both the solution and the basis, and returns the one that it displaces. `cycle` is its
     // reduced column, which must meet the solution, and is used up.
-    uint32_t exchange(uint32_t error, BitVector& cycle) {
+    uint32_t exchange(uint32_t error, Bits& cycle) {
         uint32_t pivot = cycle.ones_within(solution_, found_.data()).back();
         cycle.toggle(pivot);
         for (uint32_t column : touched_)
             if (columns_[column][pivot]) columns_[column] ^= cycle;
         solution_ ^= cycle;
-        return std::exchange(error_at_[pivot], error);
+        return place(error, pivot);
     }
 
     // Lists the basis errors of the solution plus `cycle`.
-    void read_solution(const BitVector& cycle, std::vector<uint32_t>& errors) {
+    void read_solution(const Bits& cycle, std::vector<uint32_t>& errors) {
         solution_ ^= cycle;
         for (uint32_t row : solution_.ones(found_.data())) errors.push_back(error_at_[row]);
     }
 
 private:
+    uint32_t place(uint32_t error, uint32_t row) {
+        weight_at_[row] = problem_.weight[error];
+        lightest_ = std::min(lightest_, weight_at_[row]);
+        heaviest_ = std::max(heaviest_, weight_at_[row]);
+        return std::exchange(error_at_[row], error);
+    }
+
     void touch(uint32_t row) {
-        // Short vectors are stored whole: loops of one length are cheaper than the pages they would skip.
-        bool whole = page_count_ <= 2;
-        for (BitVector* vector : {&columns_[row], &rows_[row]}) {
-            vector->clear(whole ? 0 : row / kPageBits, whole ? page_count_ : row / kPageBits + 1);
+        for (Bits* vector : {&columns_[row], &rows_[row]}) {
+            vector->clear(row / kPageBits, row / kPageBits + 1);
             vector->toggle(row);
         }
         row_load_[row] = 1;
@@ -121,11 +130,14 @@ private:
 
     const Problem& problem_;
     uint32_t page_count_;
-    std::vector<BitVector> columns_, rows_;
+    std::vector<Bits> columns_, rows_;
     std::vector<uint32_t> row_load_;  // at least the number of ones in a row of T; zero until the row is touched
-    std::vector<uint32_t> error_at_, touched_, found_, affected_;
-    BitVector solution_, free_rows_, all_rows_, reduced_;
+    std::vector<uint32_t> error_at_;
+    std::vector<int32_t> weight_at_;
+    std::vector<uint32_t> touched_, found_, affected_;
+    Bits solution_, free_rows_, all_rows_, reduced_;
     int64_t unexplained_ = 0;
+    int32_t lightest_ = 0, heaviest_ = 0;  // bounds on the weights in the basis
 };
 
 }  // namespace

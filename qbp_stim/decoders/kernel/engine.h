@@ -7,6 +7,7 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <iterator>
 #include <memory>
 #include <string>
 #include <utility>
@@ -20,10 +21,10 @@
 
 namespace qbp {
 
-// Plain BP-OSD is the case of one leg with no memory.
+// Plain BP-OSD is the case of one leg.
 struct Settings {
-    uint32_t first_iterations, leg_iterations, legs, solutions;
-    double first_memory, least_memory, most_memory;
+    uint32_t iterations, legs, solutions;
+    double least_memory, most_memory;  // the range of strengths after the first leg, which has none
     uint32_t osd_order;
     double osd_depth;
 };

@@ -30,7 +30,8 @@ inline LaneSet negative_lanes(Lanes a) { return _mm512_cmplt_epi16_mask(__m512i(
 inline Lanes magnitude(Lanes a) { return Lanes(_mm256_abs_epi16(__m256i(a))); }
 inline Lanes high_product(Lanes a, Lanes b) { return Lanes(_mm256_mulhi_epi16(__m256i(a), __m256i(b))); }
 inline LaneSet negative_lanes(Lanes a) {
-    return _mm_movemask_epi8(_mm_packs_epi16(_mm256_castsi256_si128(__m256i(a)), _mm256_extracti128_si256(__m256i(a), 1)));
+    return _mm_movemask_epi8(
+        _mm_packs_epi16(_mm256_castsi256_si128(__m256i(a)), _mm256_extracti128_si256(__m256i(a), 1)));
 }
 #elif defined(__x86_64__)
 inline Lanes magnitude(Lanes a) { return greater(a, -a); }

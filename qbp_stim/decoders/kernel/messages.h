@@ -20,7 +20,8 @@ struct EdgeMessage {
 
     // The posterior less this message, which counts as zero outside `kept`.
     Lanes withdraw(Lanes posterior, const CheckMessages& sent, Lanes kept) const {
-        __m512i value = _mm512_mask_blend_epi16(weakest, __m512i(sent.to_others & kept), __m512i(sent.to_weakest & kept));
+        __m512i value =
+            _mm512_mask_blend_epi16(weakest, __m512i(sent.to_others & kept), __m512i(sent.to_weakest & kept));
         return Lanes(_mm512_mask_add_epi16(__m512i(posterior - Lanes(value)), negative, __m512i(posterior), value));
     }
 

@@ -11,15 +11,25 @@
 namespace qbp {
 namespace {
 
-class OrderedStatistics {
+struct Fallback {
+    virtual ~Fallback() = default;
+    // Lists the correction in ascending order. Returns false if no set of errors explains the events.
+    virtual bool decode(std::span<const uint32_t> events, std::span<const int16_t> scores,
+                        std::vector<uint32_t>& correction) = 0;
+};
+
+template <typename Storage>
+class OrderedStatistics final : public Fallback {
 public:
+    using Bits = BitVector<Storage>;
+
     OrderedStatistics(const Problem& problem, const Settings& settings)
         : problem_(problem), settings_(settings), ranking_(problem.error_count), elimination_(problem) {}
 
-    // Returns false, and an empty correction, if no set of errors explains the events.
-    bool decode(std::span<const uint32_t> events, std::span<const int16_t> scores, std::vector<uint32_t>& correction) {
-        size_t depth = std::max(kLeastDepth, static_cast<size_t>(settings_.osd_depth * events.size()));
-        ranking_.start(scores, depth + 4 * events.size());
+    bool decode(std::span<const uint32_t> events, std::span<const int16_t> scores,
+                std::vector<uint32_t>& correction) override {
+        size_t depth = kLeastDepth + static_cast<size_t>(settings_.osd_depth * events.size());
+        ranking_.start(scores, depth + events.size());
         elimination_.start(events);
         dependent_.clear();
         improving_.clear();
@@ -38,12 +48,13 @@ public:
         best_pair_.clear(0, 0);
         choose_pair(correction);
         elimination_.read_solution(best_pair_, correction);
+        std::sort(correction.begin(), correction.end());
         return true;
     }
 
 private:
-    // Small models are searched whole.
-    static constexpr size_t kLeastDepth = 64;
+    // At low noise there are few events but also few calls, so a deeper search costs little.
+    static constexpr size_t kLeastDepth = 256;
     static constexpr int kMaxSweeps = 16;
 
     void extend(size_t count) {
@@ -62,7 +73,7 @@ private:
         }
     }
 
-    void price(size_t index, const BitVector& cycle) {
+    void price(size_t index, const Bits& cycle) {
         if (int64_t saving = elimination_.saving(cycle, problem_.weight[dependent_[index]]))
             improving_.emplace_back(-saving, index);
     }
@@ -91,7 +102,8 @@ private:
                 cycle_.clear(singles_[a].begin_page(), singles_[a].end_page());
                 cycle_ ^= singles_[a];
                 cycle_ ^= singles_[b];
-                int64_t saving = elimination_.saving(cycle_, problem_.weight[dependent_[a]] + problem_.weight[dependent_[b]]);
+                int64_t saving =
+                    elimination_.saving(cycle_, problem_.weight[dependent_[a]] + problem_.weight[dependent_[b]]);
                 if (saving <= best) continue;
                 best = saving;
                 best_pair_ = cycle_;
@@ -103,12 +115,19 @@ private:
     const Problem& problem_;
     const Settings& settings_;
     Ranking ranking_;
-    Elimination elimination_;
+    Elimination<Bits> elimination_;
     std::vector<uint32_t> dependent_;  // errors outside the basis that are sums of errors in it
     std::vector<std::pair<int64_t, size_t>> improving_;
-    std::vector<BitVector> singles_;
-    BitVector cycle_, best_pair_;
+    std::vector<Bits> singles_;
+    Bits cycle_, best_pair_;
 };
+
+inline Fallback* new_ordered_statistics(const Problem& problem, const Settings& settings) {
+    if (problem.check_count <= kPageBits) return new OrderedStatistics<AllPages<1>>(problem, settings);
+    if (problem.check_count <= 2 * kPageBits) return new OrderedStatistics<AllPages<2>>(problem, settings);
+    if (problem.check_count <= 4 * kPageBits) return new OrderedStatistics<AllPages<4>>(problem, settings);
+    return new OrderedStatistics<PageRange>(problem, settings);
+}
 
 }  // namespace
 }  // namespace qbp

@@ -34,7 +34,8 @@ std::vector<int16_t> round_priors(const std::vector<double>& nats) {
     for (double value : nats) total += std::min(value, kMaxNatsInMean);
     double units_per_nat = total > 1e-9 ? kMeanPrior * nats.size() / total : 0;
     std::vector<int16_t> priors;
-    for (double value : nats) priors.push_back(static_cast<int16_t>(std::min<double>(value * units_per_nat + 0.5, kMaxBias)));
+    for (double value : nats)
+        priors.push_back(static_cast<int16_t>(std::min<double>(value * units_per_nat + 0.5, kMaxBias)));
     return priors;
 }
 

@@ -42,8 +42,8 @@ struct Problem {
 
     // Errors are renumbered by their last check; those with none are left out.
     IndexLists checks_of, errors_of, effects_of;
-    std::vector<int32_t> weight;  // log((1 - p) / p), finely rounded, for comparing corrections
-    std::vector<int16_t> prior;   // the same in the coarser unit of the messages
+    std::vector<int32_t> weight;                // log((1 - p) / p), finely rounded, for comparing corrections
+    std::vector<int16_t> prior;                 // the same in the coarser unit of the messages
     std::vector<int16_t> scaling, message_cap;  // per check; scaling in units of 2^-15
     std::vector<Strip> strips;
 
