@@ -16,6 +16,7 @@ SUBCOMMANDS = {
     "sweep": "sample one family over sizes and noise rates",
     "threshold": "fit thresholds to a sinter CSV",
     "plot": "draw the curves in a sinter CSV",
+    "rare": "estimate a logical error rate far below threshold",
     "info": "show a code's parameters",
     "circuit": "write a noisy memory circuit for Stim",
     "solve": "print the generators that solve a bootstrap equation",

@@ -1,0 +1,71 @@
+"""A decoder benchmark as a table and as a plot of error rate against time."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from qbp_stim.experiments.benchmark import Measurement
+from qbp_stim.report.style import plain, series_style, styled_figure
+from qbp_stim.report.tables import text_table
+
+
+def benchmark_table(measurements: Sequence[Measurement]) -> str:
+    """One workload's results. The last column compares the decoders on the shots that all of them reached."""
+    common = min(item.shots for item in measurements)
+    header = ["decoder", "set-up s", "ms a shot [95%]", "shots", "failures a shot [95%]", f"failures in first {common}"]
+    rows = [
+        [item.decoder, f"{item.setup_seconds:.2f}", _time(item), item.shots, item.error_rate, item.failures(common)]
+        for item in measurements
+    ]
+    return text_table(header, rows)
+
+
+def _time(measurement: Measurement) -> str:
+    def milliseconds(seconds: float) -> str:
+        return f"{1e3 * seconds:.3g}" if seconds < 0.1 else f"{1e3 * seconds:.0f}"
+
+    interval = measurement.time_interval
+    spread = f"[{', '.join(map(milliseconds, interval))}]" if interval else "(one batch)"
+    return f"{milliseconds(measurement.seconds_per_shot)} {spread}"
+
+
+def benchmark_figure(results: Mapping[str, Sequence[Measurement]]) -> Figure:
+    """One panel for each workload. An arrow marks an upper limit, where no shot failed."""
+    decoders = list(dict.fromkeys(item.decoder for items in results.values() for item in items))
+    styles = {name: {**series_style(index), "linestyle": "none"} for index, name in enumerate(decoders)}
+    columns = min(len(results), 3)
+    rows = math.ceil(len(results) / columns)
+    with styled_figure(2.2 + 4.0 * columns, 0.4 + 3.2 * rows) as figure:
+        for position, (workload, measurements) in enumerate(results.items(), start=1):
+            axes = figure.add_subplot(rows, columns, position, xscale="log", yscale="log")
+            axes.set_title(plain(workload), fontsize=9)
+            axes.set(xlabel="CPU time a shot (ms)", ylabel="failures a shot (95% interval)")
+            for measurement in measurements:
+                _draw_point(axes, measurement, styles[measurement.decoder])
+        handles = [Line2D([], [], **styles[name]) for name in decoders]
+        figure.legend(handles, list(map(plain, decoders)), loc="outside right upper")
+        return figure
+
+
+def _draw_point(axes: Axes, measurement: Measurement, style: dict[str, Any]) -> None:
+    time, rate = 1e3 * measurement.seconds_per_shot, measurement.error_rate
+    fastest, slowest = (1e3 * seconds for seconds in measurement.time_interval or (time / 1e3, time / 1e3))
+    time_bar = [[max(time - fastest, 0)], [max(slowest - time, 0)]]
+    if rate.value:
+        rate_bar = [[rate.value - rate.low], [rate.high - rate.value]]
+        axes.errorbar(time, rate.value, xerr=time_bar, yerr=rate_bar, markersize=6, **style)
+    else:
+        axes.errorbar(
+            time,
+            rate.high,
+            xerr=time_bar,
+            yerr=rate.high / 2,
+            uplims=True,
+            markerfacecolor="white",
+            markersize=6,
+            **style,
+        )

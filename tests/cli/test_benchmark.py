@@ -1,0 +1,63 @@
+import json
+
+import pytest
+import stim
+
+CIRCUIT = stim.Circuit.generated("repetition_code:memory", distance=3, rounds=2, before_round_data_depolarization=0.2)
+
+
+@pytest.fixture
+def circuit_file(tmp_path):
+    path = tmp_path / "$x_1$.stim"
+    path.write_text(str(CIRCUIT).replace("\n", "\r\n"), encoding="utf-16")
+    return path
+
+
+def test_files_and_named_codes_give_a_table_and_a_plot(cli, circuit_file, tmp_path):
+    options = "--code xcube --sizes 3 --noise capacity --rates 0.01 --shots 100 --decoder qbp-bposd pymatching"
+    status, out, err = cli("benchmark", circuit_file, *options.split(), "--out", tmp_path / "plot.svg")
+    assert status == 0
+    assert out.count("qbp-bposd") == 2
+    assert out.count("pymatching") == 1
+    assert "skipped: matching needs" in err
+    assert "$x_1$.stim" in (tmp_path / "plot.svg").read_text().replace("\\$", "$")
+
+
+def test_every_decoder_gets_the_same_shots(cli, circuit_file, tmp_path, monkeypatch):
+    (tmp_path / "my_decoders.py").write_text(
+        "import sinter\ndef make(): return {'mine': sinter.BUILT_IN_DECODERS['vacuous']}"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    options = "--json --shots 2000 --seed 7 --custom-decoders my_decoders:make --decoder mine qbp-bposd pymatching"
+    _, out, _ = cli("benchmark", circuit_file, *options.split())
+    failures = {row["decoder"]: row["failures"] for row in json.loads(out)}
+    _, flips = CIRCUIT.compile_detector_sampler(seed=7).sample(2000, separate_observables=True)
+    assert failures["mine"] == flips.sum()
+    assert failures["qbp-bposd"] == failures["pymatching"] < failures["mine"] / 2
+
+
+def test_a_decoder_out_of_time_reports_only_the_shots_that_it_decoded(cli, circuit_file):
+    _, out, _ = cli("benchmark", circuit_file, "--json", "--max-seconds", 0, "--decoder", "ldpc-bposd")
+    [row] = json.loads(out)
+    assert row["shots"] == 1
+    assert row["seconds_per_shot_interval"] is None
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("HELLO 1", "", "is not a Stim circuit"),
+        ("M 0\nDETECTOR rec[-1]", "", "nothing to predict"),
+        ("H 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]", "", "non-deterministic"),
+        (CIRCUIT, "--decoder qbp-rely", "did you mean 'qbp-relay'"),
+        (CIRCUIT, "--shots 0", "at least 1"),
+        (CIRCUIT, "--shots 100000000000", "at most"),
+        (CIRCUIT, "--out plot.doc", "picture format"),
+        (CIRCUIT, "--custom-decoders absent:make", "MODULE:FUNCTION"),
+    ],
+)
+def test_bad_input_gets_one_message(cli, tmp_path, text, options, message):
+    (tmp_path / "circuit.stim").write_text(str(text))
+    status, out, err = cli("benchmark", tmp_path / "circuit.stim", *options.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
