@@ -1,0 +1,39 @@
+# Each target makes the virtual environment that it needs, under .venvs/.
+PYTHON ?= python3
+OUT ?= out
+NATIVE_SOURCES := pyproject.toml CMakeLists.txt $(shell find qbp_stim -name '*.cc' -o -name '*.h')
+
+.PHONY: compare test lint sanitize benchmarks-env clean
+
+compare: .venvs/run/installed
+	.venvs/run/bin/qbp-stim compare --out $(OUT) $(ARGS)
+
+test: .venvs/test/installed
+	.venvs/test/bin/pytest $(ARGS)
+
+lint: .venvs/test/installed
+	.venvs/test/bin/ruff check .
+	.venvs/test/bin/ruff format --check .
+	.venvs/test/bin/mypy
+
+# Python is not built with the sanitizers, so their runtime must be loaded first; and it leaks by design.
+sanitize: .venvs/sanitize/installed
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 .venvs/sanitize/bin/pytest --capture=sys -m native $(ARGS)
+
+benchmarks-env: .venvs/benchmarks/installed
+
+clean:
+	rm -rf .venvs build
+
+INSTALL_run := --editable .
+INSTALL_test := --editable '.[test,lint]'
+INSTALL_sanitize := --editable '.[test]' --config-settings=cmake.define.QBP_SANITIZE=ON --config-settings=install.strip=false
+INSTALL_benchmarks := --editable '.[peers,cluster]'
+
+# Editable installs follow changes to the Python files, so only the others call for a new one.
+.venvs/%/installed: $(NATIVE_SOURCES)
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON")'
+	$(PYTHON) -m venv .venvs/$*
+	.venvs/$*/bin/python -m pip install --quiet $(INSTALL_$*)
+	touch $@
