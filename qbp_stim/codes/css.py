@@ -71,8 +71,11 @@ class CSSCode:
         basis, deadline = require_basis(basis), time.monotonic() + require_seconds(seconds)
         if self.k == 0:
             raise ValueError("this code encodes no logical qubit (k = 0), so it has no distance")
-        formula = self._summands and self._summands.distance(basis, seconds=seconds / 2, seed=seed)
-        if formula and (formula.proved or formula.upper < stop_below):
+        # For a hypergraph product the formula is exact, so any gap is in an input, where it is cheapest to close.
+        is_hgp = self.structure is not None and self.structure.q - self.structure.w == 1
+        share = seconds if is_hgp else seconds / 2
+        formula = self._summands and self._summands.distance(basis, seconds=share, seed=seed)
+        if formula and (is_hgp or formula.proved or formula.upper < stop_below):
             return formula
         logicals = self._logicals if basis == "X" else self._logicals[::-1]
         return minimum_weight(

@@ -1,5 +1,6 @@
 """The one parser of code names. docs/codes.md has the grammar."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -20,6 +21,7 @@ from qbp_stim.codes.input_names import (
     split_names,
     without_digests,
 )
+from qbp_stim.codes.lifted_names import parse_recipe
 from qbp_stim.codes.orientation import require_logical_qubits
 from qbp_stim.codes.product import MAX_SIZE, assemble, bootstrap_product
 from qbp_stim.codes.tetra_digit import require_digits, tetra_digit
@@ -147,6 +149,18 @@ def _build_product(inputs: Sequence[NamedInput], q: int, w: int, size: int, *, m
     return bootstrap_product([codes[named.name] for named in inputs], q, w, max_size=max_size)
 
 
+def _parse_lifted(text: str) -> CodeFamily:
+    triple, _, rest = text.partition(":")
+    recipe = parse_recipe(rest, *require_triple(*parse_integers(triple, "P,Q,W")))
+    return CodeFamily(
+        name=recipe.name,
+        kind="hgp" if recipe.q - recipe.w == 1 else "fracton",
+        default_sizes=(3, 6, 9) if recipe.growing else (math.prod(recipe.orders),),
+        build=recipe.code,
+        is_single=not recipe.growing,
+    )
+
+
 def _parse_tetra_digit(text: str) -> CodeFamily:
     dn, ds, dl, dim = require_digits(*parse_integers(text, "DN,DS,DL,D"))
     return CodeFamily(
@@ -189,6 +203,7 @@ def _build_redundant(family: CodeFamily, size: int, *, max_size: int) -> CSSCode
 _PARSERS: dict[str, tuple[str, Callable[[str], CodeFamily]]] = {
     "qbp": ("qbp:P,Q,W:INPUTS", _parse_qbp),
     "hgp": ("hgp:INPUT", _parse_hgp),
+    "lifted": ("lifted:P,Q,W:GROUP:POLYNOMIALS", _parse_lifted),
     "td": ("td:DN,DS,DL,D", _parse_tetra_digit),
     "css": ("css:FILES", _parse_css),
     "redundant": ("redundant:NAME", _parse_redundant),

@@ -9,7 +9,7 @@ from qbp_stim.algebra import gf2
 from qbp_stim.algebra.validation import require_integer
 from qbp_stim.codes.classical import ClassicalCode
 
-MAX_BITS = 10_000
+MAX_BITS = 1_000
 
 #: For each distance, a number of bits and the first seed that gives full rank and exactly that distance.
 RECIPES = {4: (8, 1), 6: (12, 0), 8: (20, 31), 10: (28, 145), 12: (36, 146), 14: (52, 54), 16: (60, 57)}

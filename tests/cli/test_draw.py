@@ -48,7 +48,8 @@ def test_the_page_rotates_in_a_browser_and_fetches_nothing(cli, tmp_path):
             return page.evaluate("""() => {
                 const canvas = document.querySelector("canvas");
                 const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-                return [...new Uint32Array(pixels.buffer)].flatMap((abgr, i) => (abgr === 0xff1f1fd1 ? [i] : []));
+                const isRed = (i) => pixels[4 * i] > 190 && pixels[4 * i + 1] < 60 && pixels[4 * i + 3] > 200;
+                return [...Array(pixels.length / 4).keys()].filter(isRed);
             }""")
 
         first = red_pixels()

@@ -16,7 +16,7 @@ namespace {
 using Array = nb::ndarray<const int32_t, nb::ndim<1>, nb::c_contig>;
 
 // Reads a CSR matrix into its lists by row and by column.
-void unpack(const Array &starts, const Array &columns, std::vector<Indices> &by_row, std::vector<Indices> &by_column) {
+void unpack(const Array& starts, const Array& columns, std::vector<Indices>& by_row, std::vector<Indices>& by_column) {
     for (size_t row = 0; row + 1 < starts.size(); row++) {
         if (starts(row) < 0 || starts(row) > starts(row + 1) || size_t(starts(row + 1)) > columns.size()) {
             throw std::invalid_argument("not a CSR matrix");
@@ -26,7 +26,8 @@ void unpack(const Array &starts, const Array &columns, std::vector<Indices> &by_
     }
 }
 
-void make_problem(Problem *place, size_t width, Array check_starts, Array checks, Array logical_starts, Array logicals) {
+void make_problem(Problem* place, size_t width, Array check_starts, Array checks, Array logical_starts,
+                  Array logicals) {
     Problem problem;
     problem.checks_of_column.resize(width);
     problem.logicals_of_column.resize(width);
@@ -41,16 +42,16 @@ NB_MODULE(_search, module) {
     using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
     nb::class_<Problem>(module, "Problem").def("__init__", make_problem);
     nb::class_<ClusterSearch>(module, "ClusterSearch")
-        .def(nb::init<const Problem &, std::vector<Indices>, size_t>(), nb::keep_alive<1, 2>())
+        .def(nb::init<const Problem&, std::vector<Indices>, size_t>(), nb::keep_alive<1, 2>())
         .def("advance", &ClusterSearch::advance, WithoutGil())
         .def_ro("witness", &ClusterSearch::witness);
     nb::class_<RandomSearch>(module, "RandomSearch")
-        .def(nb::init<const Problem &, uint64_t>(), nb::keep_alive<1, 2>())
+        .def(nb::init<const Problem&, uint64_t>(), nb::keep_alive<1, 2>())
         .def("advance", &RandomSearch::advance, WithoutGil())
         .def_ro("witness", &RandomSearch::witness)
         .def_ro("trials", &RandomSearch::trials);
     nb::class_<DisjointConjugates>(module, "DisjointConjugates")
-        .def(nb::init<const Problem &, size_t>(), nb::keep_alive<1, 2>())
+        .def(nb::init<const Problem&, size_t>(), nb::keep_alive<1, 2>())
         .def("advance", &DisjointConjugates::advance, WithoutGil())
         .def_ro("bound", &DisjointConjugates::bound);
 }

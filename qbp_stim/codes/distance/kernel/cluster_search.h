@@ -14,10 +14,10 @@
 namespace qbp::distance {
 
 class ClusterSearch {
-   public:
+public:
     // Every logical operator must meet one of `orbits`: sets of columns that the problem's symmetries act on
     // transitively, so that the first of each can stand for the rest.
-    ClusterSearch(const Problem &problem, std::vector<Indices> orbits, size_t limit)
+    ClusterSearch(const Problem& problem, std::vector<Indices> orbits, size_t limit)
         : problem_(problem),
           orbits_(std::move(orbits)),
           limit_(limit),
@@ -25,7 +25,7 @@ class ClusterSearch {
           available_(problem.num_columns(), 1),
           overlap_(problem.num_columns()),
           load_(problem.num_columns()) {
-        for (const Indices &checks : problem.checks_of_column) max_degree_ = std::max(max_degree_, checks.size());
+        for (const Indices& checks : problem.checks_of_column) max_degree_ = std::max(max_degree_, checks.size());
     }
 
     // Does about `work` steps. True once the search is over: `witness` is then empty if there is no such operator.
@@ -37,7 +37,7 @@ class ClusterSearch {
                 }
                 if (next_orbit_ == orbits_.size()) return true;
                 enter(orbits_[next_orbit_++][0]);
-            } else if (Indices &branches = frames_[chosen_.size()].branches; branches.empty()) {
+            } else if (Indices& branches = frames_[chosen_.size()].branches; branches.empty()) {
                 leave();
             } else {
                 int32_t column = branches.back();
@@ -50,7 +50,7 @@ class ClusterSearch {
 
     Indices witness;
 
-   private:
+private:
     struct Frame {
         Indices syndrome, branches;
         size_t excluded_before = 0;
@@ -69,11 +69,11 @@ class ClusterSearch {
         exclude(column);
         const Indices &before = frames_[chosen_.size()].syndrome, &checks = problem_.checks_of_column[column];
         chosen_.push_back(column);
-        Frame &frame = frames_[chosen_.size()];
+        Frame& frame = frames_[chosen_.size()];
         frame.excluded_before = excluded_.size();
         frame.syndrome.clear();
-        std::set_symmetric_difference(
-            before.begin(), before.end(), checks.begin(), checks.end(), std::back_inserter(frame.syndrome));
+        std::set_symmetric_difference(before.begin(), before.end(), checks.begin(), checks.end(),
+                                      std::back_inserter(frame.syndrome));
         size_t remaining = limit_ - chosen_.size();
         if (frame.syndrome.empty()) {
             if (flips_a_logical()) witness = chosen_;
@@ -92,7 +92,7 @@ class ClusterSearch {
     bool flips_a_logical() {
         flipped_.clear();
         for (int32_t column : chosen_) {
-            const Indices &logicals = problem_.logicals_of_column[column];
+            const Indices& logicals = problem_.logicals_of_column[column];
             flipped_.insert(flipped_.end(), logicals.begin(), logicals.end());
         }
         work_ -= 10 * flipped_.size();
@@ -106,7 +106,7 @@ class ClusterSearch {
     // The covering bound. Price each unsatisfied check at 1/m, m being the most unsatisfied checks on any one of its
     // columns. A column's load, the price of its checks, is then at most 1, and the loads of the columns still to come
     // must add up to the total price. So they can fall short of 1 by no more than `slack` in all.
-    void find_branches(Frame &frame, size_t remaining) {
+    void find_branches(Frame& frame, size_t remaining) {
         for (int32_t check : frame.syndrome) {
             for (int32_t column : problem_.columns_of_check[check]) overlap_[column] += available_[column];
             work_ -= 3 * problem_.columns_of_check[check].size();
@@ -125,7 +125,7 @@ class ClusterSearch {
         }
     }
 
-    void branch_on_tightest_check(Frame &frame, int64_t slack) {
+    void branch_on_tightest_check(Frame& frame, int64_t slack) {
         for (size_t i = 0; i < frame.syndrome.size(); i++) {
             for (int32_t column : problem_.columns_of_check[frame.syndrome[i]]) load_[column] += prices_[i];
         }
@@ -144,15 +144,14 @@ class ClusterSearch {
             if (available_[column]) frame.branches.push_back(column);
         }
         // The likeliest column goes first, from the back: its exclusion tightens the bound on all later branches.
-        std::sort(frame.branches.begin(), frame.branches.end(), [&](int32_t a, int32_t b) {
-            return std::pair(load_[a], a) < std::pair(load_[b], b);
-        });
+        std::sort(frame.branches.begin(), frame.branches.end(),
+                  [&](int32_t a, int32_t b) { return std::pair(load_[a], a) < std::pair(load_[b], b); });
         for (int32_t check : frame.syndrome) {
             for (int32_t column : problem_.columns_of_check[check]) load_[column] = 0;
         }
     }
 
-    const Problem &problem_;
+    const Problem& problem_;
     std::vector<Indices> orbits_;
     size_t limit_, max_degree_ = 0, next_orbit_ = 0;
     int64_t work_ = 0;

@@ -12,9 +12,9 @@
 namespace qbp::distance {
 
 class DisjointConjugates {
-   public:
+public:
     // No more than `enough` representatives of a logical are looked for.
-    DisjointConjugates(const Problem &problem, size_t enough)
+    DisjointConjugates(const Problem& problem, size_t enough)
         : bound(enough), problem_(problem), words_(words_for(problem.num_columns())), span_(problem.num_columns()) {}
 
     // Does about `work` steps. True once `bound` is proved; until then it only falls.
@@ -40,17 +40,17 @@ class DisjointConjugates {
 
     size_t bound;
 
-   private:
+private:
     using Vector = std::vector<Word>;
     using Echelon = std::vector<Vector>;  // Each vector is filed under its lowest one; the other places are empty.
 
-    Vector pack(const Indices &columns) const {
+    Vector pack(const Indices& columns) const {
         Vector vector(words_);
         for (int32_t column : columns) flip(vector.data(), column);
         return vector;
     }
 
-    void reduce(Vector &vector, const Echelon &echelon) {
+    void reduce(Vector& vector, const Echelon& echelon) {
         for (size_t pivot = 0; pivot < echelon.size(); pivot++) {
             if (!test(vector.data(), pivot) || echelon[pivot].empty()) continue;
             add(vector.data(), echelon[pivot].data(), words_);
@@ -90,7 +90,7 @@ class DisjointConjugates {
         // The vector with the highest pivot is the one spent, as adding it moves no other's pivot.
         Vector spent;
         for (int32_t pivot = column; pivot >= 0; pivot--) {
-            Vector &vector = unused_[pivot];
+            Vector& vector = unused_[pivot];
             if (vector.empty() || !test(vector.data(), column)) continue;
             if (spent.empty()) {
                 spent.swap(vector);
@@ -105,7 +105,7 @@ class DisjointConjugates {
         return !spent.empty();
     }
 
-    const Problem &problem_;
+    const Problem& problem_;
     size_t words_, checks_added_ = 0, logical_ = 0, found_ = 0;
     int64_t work_ = 0;
     Echelon span_;    // The checks and the earlier logicals.

@@ -22,10 +22,10 @@ struct Problem {
 };
 
 inline size_t words_for(size_t bits) { return (bits + 63) / 64; }
-inline bool test(const Word *vector, size_t bit) { return (vector[bit / 64] >> (bit % 64)) & 1; }
-inline void flip(Word *vector, size_t bit) { vector[bit / 64] ^= Word{1} << (bit % 64); }
+inline bool test(const Word* vector, size_t bit) { return (vector[bit / 64] >> (bit % 64)) & 1; }
+inline void flip(Word* vector, size_t bit) { vector[bit / 64] ^= Word{1} << (bit % 64); }
 
-inline void add(Word *target, const Word *source, size_t words) {
+inline void add(Word* target, const Word* source, size_t words) {
     for (size_t i = 0; i < words; i++) target[i] ^= source[i];
 }
 
@@ -36,7 +36,7 @@ inline size_t count_ones(Word word) {
     return (((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101) >> 56;
 }
 
-inline Indices support(const Word *vector, size_t words) {
+inline Indices support(const Word* vector, size_t words) {
     Indices ones;
     for (size_t i = 0; i < words; i++) {
         for (Word rest = vector[i]; rest; rest &= rest - 1) ones.push_back(int32_t(64 * i + __builtin_ctzll(rest)));

@@ -13,8 +13,8 @@
 namespace qbp::distance {
 
 class RandomSearch {
-   public:
-    RandomSearch(const Problem &problem, uint64_t seed)
+public:
+    RandomSearch(const Problem& problem, uint64_t seed)
         : problem_(problem),
           random_(seed),
           check_words_(words_for(problem.num_checks())),
@@ -52,8 +52,8 @@ class RandomSearch {
     Indices witness;
     size_t trials = 0;
 
-   private:
-    Word *column(size_t j) { return tableau_.data() + j * words_; }
+private:
+    Word* column(size_t j) { return tableau_.data() + j * words_; }
 
     // std::shuffle differs between standard libraries, and results must not.
     void shuffle(size_t begin, size_t end) {
@@ -106,17 +106,17 @@ class RandomSearch {
     }
 
     void inspect(size_t j) {
-        const Word *cycle = column(j);
+        const Word* cycle = column(j);
         if (std::all_of(cycle + check_words_, cycle + words_, [](Word word) { return word == 0; })) return;
         size_t weight = 1, best = witness.empty() ? SIZE_MAX : witness.size();
         for (size_t i = 0; i < check_words_ && weight < best; i++) weight += count_ones(cycle[i]);
         if (weight >= best) return;
         witness = support(cycle, check_words_);
-        for (int32_t &entry : witness) entry = basis_[entry];
+        for (int32_t& entry : witness) entry = basis_[entry];
         witness.push_back(int32_t(j));
     }
 
-    const Problem &problem_;
+    const Problem& problem_;
     std::mt19937_64 random_;
     size_t check_words_, words_, position_ = 0;
     int64_t work_ = 0;
