@@ -17,7 +17,8 @@ from qbp_stim.experiments.rates import Rate, binomial_rate
 
 #: The custom count of the shots in which each logical qubit's failures were counted, as `L0`, `L1`, ...
 PER_QUBIT_SHOTS = "per_qubit_shots"
-_BATCH_SECONDS = 1.0
+_BATCH_SECONDS, _LONGEST_BATCH_SECONDS = 1.0, 4.0
+_LANES = 32
 _BATCH_BYTES = 1 << 23
 _BATCH_SHOTS = 1 << 16
 
@@ -45,9 +46,11 @@ class Quota:
         if not done.shots:
             return 1
         share = self.share(done)
+        speed = done.shots / max(done.seconds, 1e-9)
+        needed = done.shots * (1 - share) / share if share else math.inf
         # Vector decoders take as long over one shot as over dozens.
-        needed = max(done.shots * (1 - share) / share, 32) if share else math.inf
-        return max(1, math.ceil(min(needed, self.shots - done.shots, seconds * done.shots / max(done.seconds, 1e-9))))
+        shots = max(min(needed, seconds * speed), min(_LANES, _LONGEST_BATCH_SECONDS * speed))
+        return math.ceil(min(shots, self.shots - done.shots))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +114,7 @@ class CompiledTask:
 
     def next_batch(self, quota: Quota, done: sinter.AnonTaskStats, *, most: int) -> sinter.AnonTaskStats:
         """Batches grow from one shot, so that a decoder of any speed reports every second or so."""
-        return self.sample(min(quota.batch(done, _BATCH_SECONDS), 15 * done.shots + 1, self._largest_batch, most))
+        return self.sample(min(quota.batch(done, _BATCH_SECONDS), _LANES * done.shots or 1, self._largest_batch, most))
 
     def sample(self, shots: int) -> sinter.AnonTaskStats:
         start = time.monotonic()

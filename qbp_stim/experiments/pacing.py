@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sinter
 
@@ -15,6 +15,8 @@ from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit, fit_points
 
 #: With no budget to stop it, a search gives up after this many rounds without a crossing.
 _PATIENCE = 12
+#: A size that would get fewer shots than this at each rate waits for a longer round.
+_FEWEST_SHOTS = 150
 
 
 @dataclass(frozen=True)
@@ -82,39 +84,54 @@ class Account:
         return min(max(self.fit.precision / typical_precision, 0.25), 2)
 
     def setup(self, step: Step) -> float:
-        """The expected seconds to prepare the step's tasks."""
-        return len(step.rates) * sum(self._extrapolated(self.setup_seconds, size) for size in step.sizes)
+        """The expected seconds to prepare the step's tasks, but for the sizes that `affordable` may drop."""
+        return self._setup(step.sizes if self.series.sweep.rates else step.sizes[:2], step.rates)
 
-    def orders(self, step: Step, seconds: float, *, errors: float = math.inf) -> list[Order]:
-        """The step's points that are short of the study's limits, sharing `seconds` of sampling."""
+    def affordable(self, step: Step, seconds: float) -> tuple[Step, float]:
+        """Drops the largest sizes of a search while they would get too few shots; those kept pay for their set-up."""
         seconds = min(seconds, max(1.0, 1.15 * self.shortfall() * self._seconds_spent()))
-        if self.series.sweep.rates:
-            shares = [1 / len(step.sizes)] * len(step.sizes)
-        else:
-            shares = time_shares(step.sizes, [self._seconds_per_shot(size, step.rates) for size in step.sizes])
+        sizes = step.sizes
+        while len(sizes) > 2 and not self.series.sweep.rates:
+            setup, costs = self._setup(sizes[2:], step.rates), self._costs(sizes, step.rates)
+            shots = (seconds - setup) * time_shares(sizes, costs)[-1] / costs[-1] / len(step.rates)
+            if setup < seconds / 3 and shots >= _FEWEST_SHOTS:
+                return replace(step, sizes=sizes), seconds - setup
+            sizes = sizes[:-1]
+        return replace(step, sizes=sizes), seconds
+
+    def orders(self, step: Step, seconds: float, *, total_errors: float = math.inf) -> list[Order]:
+        """The step's points that are short of the study's limits, sharing `seconds` of sampling."""
+        shares = [1.0] * len(step.sizes)
+        if not self.series.sweep.rates:
+            shares = time_shares(step.sizes, self._costs(step.sizes, step.rates))
         wanted = []
         for rate in step.rates:
             for size, share in zip(step.sizes, shares, strict=True):
                 done = self.totals.get((size, rate)) or sinter.AnonTaskStats()
-                shots_left = int(min(step.shots, self.study.max_shots - done.shots))
-                errors_left = min(errors, self.study.max_errors) - done.errors
-                if min(shots_left, errors_left) > 0:
-                    wanted.append((size, rate, shots_left, errors_left, share))
+                shots = int(min(step.shots, self.study.max_shots - done.shots))
+                errors = min(step.errors, min(total_errors, self.study.max_errors) - done.errors)
+                if min(shots, errors) > 0:
+                    wanted.append((size, rate, shots, errors, share))
         whole = sum(share for *_, share in wanted)
         return [
-            Order(self, size, rate, Quota(shots=shots, errors=errors_left, seconds=max(seconds * share / whole, 0.01)))
-            for size, rate, shots, errors_left, share in wanted
+            Order(self, size, rate, Quota(shots=shots, errors=errors, seconds=max(seconds * share / whole, 0.01)))
+            for size, rate, shots, errors, share in wanted
         ]
+
+    def _setup(self, sizes: Sequence[int], rates: Sequence[float]) -> float:
+        return len(rates) * sum(self._extrapolated(self.setup_seconds, size) for size in sizes)
 
     def _seconds_spent(self) -> float:
         return max(float(sum(row.seconds for row in self.totals.values())), 1e-3)
 
-    def _seconds_per_shot(self, size: int, rates: Sequence[float]) -> float:
-        """Going by the nearest rate sampled, since decoding slows as noise grows."""
+    def _costs(self, sizes: Sequence[int], rates: Sequence[float]) -> list[float]:
+        """Seconds a shot, from the points near these rates, since decoding slows as noise grows."""
         middle = rates[len(rates) // 2]
-        farthest_first = sorted(self.totals.items(), key=lambda item: -abs(item[0][1] - middle))
-        costs = {other: row.seconds / row.shots for (other, _), row in farthest_first if row.shots}
-        return self._extrapolated(costs, size) or 1e-7 * self.series.codes[size].n
+        near = [(size, row) for (size, rate), row in self.totals.items() if middle / 1.5 < rate < middle * 1.5]
+        costs = {
+            size: row.seconds / row.shots for size, row in sorted(near, key=lambda pair: pair[1].shots) if row.shots
+        }
+        return [self._extrapolated(costs, size) or 1e-7 * self.series.codes[size].n for size in sizes]
 
     def _extrapolated(self, costs: dict[int, float], size: int) -> float:
         """A size's cost; if not yet measured, the nearest size's scaled by qubits to the power 1.5."""
@@ -129,7 +146,10 @@ def share_round(steps: dict[Account, Step], seconds: float) -> list[Order]:
     typical = (precisions[len(precisions) // 2] if precisions else 0) or 1
     urgencies = {account: account.urgency(typical) for account in steps}
     whole = sum(urgencies.values())
-    return interleaved([account.orders(step, seconds * urgencies[account] / whole) for account, step in steps.items()])
+    shares = {
+        account: account.affordable(step, seconds * urgencies[account] / whole) for account, step in steps.items()
+    }
+    return interleaved([account.orders(*share) for account, share in shares.items()])
 
 
 def interleaved(queues: Sequence[Sequence[Order]]) -> list[Order]:

@@ -76,7 +76,9 @@ class Points:
 
     @property
     def saturated(self) -> Mask:
-        return self.errors >= SATURATION * self.ceilings * self.shots
+        """The points that are not clearly short of guessing."""
+        limit = SATURATION * self.ceilings
+        return self.errors >= limit * self.shots - 2 * np.sqrt(limit * (1 - limit) * self.shots)
 
 
 def log_odds(errors: NDArray[Any], shots: Floats) -> Floats:

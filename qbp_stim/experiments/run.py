@@ -23,9 +23,7 @@ from qbp_stim.experiments.study import Study, parse_study, read_study
 #: The share of the budget for comparing the codes at one rate, and the failures that are enough there.
 _OVERHEAD_SHARE, _OVERHEAD_ERRORS = 0.12, 200
 #: A round lasts this fraction of the run so far, within these seconds.
-_GROWTH, _SHORTEST_ROUND, _LONGEST_ROUND = 0.6, 1.0, 600.0
-#: Starting sinter's workers takes about this long.
-_START_SECONDS = 1.0
+_GROWTH, _SHORTEST_ROUND, _LONGEST_ROUND = 0.5, 1.0, 600.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +110,8 @@ class Run:
         self._start, self._deadline = start, start + study.budget
         self._accounts = {each.key: Account(each, study) for each in series}
         self._round = self._shots = 0
+        #: The workers' seconds that the last round lost to starting, waiting and overshooting.
+        self._lost = 0.0
         for row in filter(is_ours, file.totals):
             if account := self._accounts.get(curve_key(row.decoder, row.json_metadata)):
                 account.add(row)
@@ -146,21 +146,24 @@ class Run:
         whole = _OVERHEAD_SHARE * self._study.budget * self._workers.count
         seconds = whole / len(self._accounts) if math.isfinite(whole) else 10.0
         steps = {account: Step(account.series.sizes, [rates[account.series.noise]]) for account in accounts}
-        return interleaved([account.orders(step, seconds, errors=_OVERHEAD_ERRORS) for account, step in steps.items()])
+        return interleaved(
+            [account.orders(step, seconds, total_errors=_OVERHEAD_ERRORS) for account, step in steps.items()]
+        )
 
     def _round_seconds(self, steps: dict[Account, Step]) -> float:
         """The workers' seconds of sampling in the next round, set-up aside."""
         if math.isinf(self._study.budget) and not self._study.precision:
             return math.inf
         now, count = time.monotonic(), self._workers.count
-        setup = sum(account.setup(step) for account, step in steps.items())
+        setup = self._lost + sum(account.setup(step) for account, step in steps.items())
         # Rounds grow, so that early ones steer cheaply and later ones spend little of their time on set-up.
         grown = min(max(_GROWTH * (now - self._start), _SHORTEST_ROUND), _LONGEST_ROUND) * count
-        left = 0.95 * (self._deadline - now - _START_SECONDS) * count - setup
-        if left < grown * 1.5 + setup:
-            # Too little would be left for another round. A first round is tried however short the time.
-            return left if self._round else max(left, grown)
-        return grown
+        left = 0.97 * (self._deadline - now) * count - setup
+        if not self._round:
+            return min(grown, self._study.budget * count / 2)  # A first round is tried however short the time.
+        # The last round takes all that is left, unless it is one that ends by itself.
+        is_limited = any(math.isfinite(step.shots) for step in steps.values())
+        return min(left, grown) if is_limited or left > grown * 1.5 + setup else left
 
     def _sample(self, orders: Sequence[Order]) -> None:
         if not orders:
@@ -171,14 +174,17 @@ class Run:
             if time.monotonic() >= self._deadline:
                 return
             jobs.append(order.account.series.job(order.size, order.rate, order.quota, per_qubit=self._study.per_qubit))
-        begun: set[int] = set()
+        start, setups, sampling = time.monotonic(), {}, [0.0] * len(jobs)
         for news in self._workers.run(jobs, self._deadline):
             if news:
-                begun.add(news.index)
                 self._record(news, orders[news.index])
+            if isinstance(news, Sampled):
+                setups[news.index] = news.setup_seconds
+                sampling[news.index] = min(sampling[news.index] + news.stats.seconds, jobs[news.index].quota.seconds)
             self._file.save_if_due()
-            self._show(self._progress(len(begun), len(jobs)))
+            self._show(self._progress(len(setups), len(jobs)))
         self._file.save()
+        self._lost = max(0.0, (time.monotonic() - start) * self._workers.count - sum(sampling) - sum(setups.values()))
 
     def _record(self, news: Sampled | Refused, order: Order) -> None:
         if isinstance(news, Refused):

@@ -4,7 +4,8 @@ For a given threshold and exponent the fit is linear. So those two are searched 
 point and serves every bootstrap sample in one matrix product.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtrc, expit
@@ -13,6 +14,10 @@ from qbp_stim.experiments.points import Floats, Points, log_odds
 
 #: The range searched for 1/ν.
 EXPONENTS = (0.1, 4.0)
+#: Corrections x^i · u^j, with u = ln(p / threshold), and how large each is expected to be in log-odds at a slope of 1.
+#: Many shots overrule these priors; with few, they keep the model from bending so far as to cross twice. The powers
+#: of u make it immaterial whether p or ln p is the natural variable.
+_BENDS = {(2, 0): 0.4, (3, 0): 0.15, (4, 0): 0.04, (1, 1): 1.0, (2, 1): 0.4, (1, 2): 1.0}
 _GRID = (29, 9)
 _ZOOMS = 5
 _SAMPLES = 400
@@ -20,13 +25,16 @@ _SAMPLES = 400
 
 @dataclass(frozen=True, eq=False)
 class Collapse:
-    """The best fit to `points`, whose `residuals` are in standard deviations."""
+    """The best fit to `points`. `residuals` are in standard deviations: of the points, then of the priors."""
 
     points: Points
     threshold: float
     exponent: float
     residuals: Floats
-    degrees_of_freedom: int
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.points) - 4
 
     @property
     def chi_squared(self) -> float:
@@ -41,13 +49,22 @@ class Collapse:
         """How many times wider the points scatter than shot noise explains; at least 1."""
         return float(max(1, np.sqrt(self.chi_squared / self.degrees_of_freedom)))
 
+    def tempered(self) -> "Collapse":
+        """If the fit is very poor, fits again with only the shots that its scatter is worth, so that the priors hold."""
+        if self.misfit < 2:
+            return self
+        worth = self.misfit**-2
+        return collapse(replace(self.points, errors=self.points.errors * worth, shots=self.points.shots * worth))
+
     def bootstrap(self) -> tuple[Floats, Floats]:
         """The thresholds and exponents of data drawn again from the fit, with the scatter that the real data have."""
         points, spread = self.points, self.points.log_odds_spread
-        fitted = points.log_odds - self.residuals * spread
+        fitted = _weighted_values(points) - self.residuals
         rng = np.random.default_rng(0)  # The same data always give the same interval.
-        errors = rng.binomial(points.shots.astype(np.int64), expit(fitted), size=(_SAMPLES, len(points)))
-        return _search(points, (fitted + self.misfit * (log_odds(errors, points.shots) - fitted)) / spread)
+        heights, shots = fitted[: len(points)] * spread, np.ceil(points.shots)
+        errors = rng.binomial(shots.astype(np.int64), expit(heights), size=(_SAMPLES, len(points)))
+        scatter = self.misfit * (log_odds(errors, shots) - heights) / spread
+        return _search(points, fitted + np.hstack([scatter, rng.normal(size=(_SAMPLES, len(_BENDS)))]))
 
 
 def can_collapse(points: Points) -> bool:
@@ -57,11 +74,11 @@ def can_collapse(points: Points) -> bool:
 
 
 def collapse(points: Points) -> Collapse:
-    values = points.log_odds / points.log_odds_spread
+    values = _weighted_values(points)
     thresholds, exponents = _search(points, values[None])
     basis = _bases(points, np.log(thresholds), exponents)[0]
     residuals = values - basis @ (values @ basis)
-    return Collapse(points, float(thresholds[0]), float(exponents[0]), residuals, len(points) - basis.shape[1] - 2)
+    return Collapse(points, float(thresholds[0]), float(exponents[0]), residuals)
 
 
 def _search(points: Points, samples: Floats) -> tuple[Floats, Floats]:
@@ -74,7 +91,7 @@ def _search(points: Points, samples: Floats) -> tuple[Floats, Floats]:
         axes = [np.linspace(*ends, count) for ends, count in zip(ranges, _GRID, strict=True)]
         cells = np.stack(np.meshgrid(*axes)).reshape(2, -1)
         bases = _bases(points, cells[0], np.exp(cells[1]))
-        parts = (samples @ bases.transpose(1, 0, 2).reshape(len(points), -1)).reshape(len(samples), len(bases), -1)
+        parts = (samples @ bases.transpose(1, 0, 2).reshape(samples.shape[1], -1)).reshape(len(samples), len(bases), -1)
         best = cells[:, np.einsum("sct,sct->sc", parts, parts).argmax(axis=1)]
         margins = np.array([2, 1]) * [axis[1] - axis[0] for axis in axes]
         ends = np.quantile(best, [0.005, 0.995], axis=1).T + margins[:, None] * [-1, 1]
@@ -88,10 +105,14 @@ def _bases(points: Points, log_thresholds: Floats, exponents: Floats) -> Floats:
     """For each candidate, orthonormal columns that span the weighted models."""
     distances = np.log(points.rates) - log_thresholds[:, None]
     x = distances * (points.sizes / points.sizes.max()) ** exponents[:, None]
-    terms = [np.ones_like(x), x, x**2]
-    rates = len(points.distinct_rates)
-    if rates > 3 and len(points) > 7:
-        terms.append(x * distances)  # Makes it immaterial whether p or ln p is the natural variable.
-    if rates > 4 and len(points) > 11:
-        terms.append(x**3)
-    return np.asarray(np.linalg.qr(np.stack(terms, axis=-1) / points.log_odds_spread[:, None]).Q)
+    terms = np.stack(
+        [math.prod([x] * i + [distances] * j, start=np.ones_like(x)) for i, j in [(0, 0), (1, 0), *_BENDS]], axis=-1
+    )
+    slope = max(1.0, np.polyfit(np.log(points.rates), points.log_odds, 1, w=1 / points.log_odds_spread)[0])
+    priors = np.diag([0, 0, *(1 / (size * slope**i) for (i, _), size in _BENDS.items())])[2:]
+    rows = [terms / points.log_odds_spread[:, None], np.broadcast_to(priors, (len(x), *priors.shape))]
+    return np.asarray(np.linalg.qr(np.concatenate(rows, axis=1)).Q)
+
+
+def _weighted_values(points: Points) -> Floats:
+    return np.append(points.log_odds / points.log_odds_spread, np.zeros(len(_BENDS)))

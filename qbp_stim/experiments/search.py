@@ -18,19 +18,20 @@ from qbp_stim.experiments.threshold import ThresholdFit
 LOWEST_RATE = 1e-7
 #: Standard deviations that are enough to steer by, though not to report.
 _HINT = 2.0
-_PILOT_SHOTS = 400
-_BRACKET_SHOTS = 1500
+#: The new shots and the failures that are enough for a point of the first stage and of the second.
+_PILOT, _BRACKET = (500, 40), (3000, 300)
 #: The smallest code's log-odds between which crossings are looked for first, and beyond which it only guesses.
 _USUAL, _HIGHEST = (-3.0, 1.3), 2.8
 
 
 @dataclass(frozen=True)
 class Step:
-    """Sample each of the sizes at each of the rates, with at most `shots` new shots."""
+    """Sample each of the sizes at each of the rates, with at most `shots` new shots and `errors` new failures."""
 
     sizes: Sequence[int]
     rates: Sequence[float]
     shots: float = math.inf
+    errors: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,14 @@ def next_step(
     scale = _scale(pilot)
     if scale is None:
         rates = _ladder(pilot, start, highest)
-        return Step(sizes[:1], _snapped(rates, 0.05, pilot, highest), _PILOT_SHOTS) if rates else None
+        return Step(sizes[:1], _snapped(rates, 0.05, pilot, highest), *_PILOT) if rates else None
     heights, is_bracketed = (_around(fit, scale), True) if fit else _bracket(points, scale)
     tolerance = (heights[1] - heights[0]) / scale.slope / 3
     rates = _snapped(map(scale.rate, heights), tolerance, points, highest)
-    if is_bracketed or points[points.sizes > sizes[0]].shots.sum() > 6 * _BRACKET_SHOTS:
+    # A crossing that hides from the quick look is shallow or far off, and needs every size and more shots.
+    if is_bracketed or len(points[points.sizes > sizes[0]].distinct_rates) > 4:
         return Step(sizes, rates)
-    return Step(sizes[:2], rates, _BRACKET_SHOTS)
+    return Step(sizes[:2], rates, *_BRACKET)
 
 
 def time_shares(sizes: Sequence[int], seconds_per_shot: Sequence[float]) -> list[float]:
@@ -76,7 +78,7 @@ def time_shares(sizes: Sequence[int], seconds_per_shot: Sequence[float]) -> list
 
 def _scale(pilot: Points) -> _Scale | None:
     levels = pilot.errors / pilot.shots / pilot.ceilings
-    usable = (pilot.errors >= 3) & (levels > 0.003) & (levels < 0.93)
+    usable = (pilot.errors >= 3) & (levels > 0.003) & (pilot.rates < _saturating_rate(pilot)) & ~pilot.saturated
     if usable.sum() < 2:
         return None
     # No point may outweigh the others by much, since the line is only rough.
@@ -87,12 +89,15 @@ def _scale(pilot: Points) -> _Scale | None:
 
 def _ladder(pilot: Points, start: float, highest: float) -> list[float]:
     """Rates between the last at which the smallest code hardly fails and the first at which it only guesses."""
-    if len(pilot) < 3 or np.median(pilot.shots) < 30:
+    if len(pilot) < 3 or np.median(pilot.shots) < 20:
         return [start * 2.0**step for step in range(-2, 3)]
-    levels = pilot.errors / pilot.shots / pilot.ceilings
-    high = min(pilot.rates[levels >= 0.93], default=min(highest, 16 * pilot.rates.max()))
-    low = max(pilot.rates[(pilot.errors < 3) & (pilot.rates <= high)], default=max(LOWEST_RATE, pilot.rates.min() / 16))
+    high = min(_saturating_rate(pilot), highest, 32 * pilot.rates.max())
+    low = max(pilot.rates[(pilot.errors < 3) & (pilot.rates <= high)], default=max(LOWEST_RATE, pilot.rates.min() / 32))
     return np.geomspace(low, high, 6)[1:-1].tolist() if high > 1.05 * low else []
+
+
+def _saturating_rate(pilot: Points) -> float:
+    return float(min(pilot.rates[pilot.saturated & (pilot.shots >= 20)], default=math.inf))
 
 
 def _around(fit: ThresholdFit, scale: _Scale) -> list[float]:

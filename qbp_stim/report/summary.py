@@ -7,11 +7,11 @@ from qbp_stim.experiments.comparison import Entry, common_rate
 from qbp_stim.experiments.curves import Curves
 from qbp_stim.experiments.jobs import qubit_rates
 from qbp_stim.experiments.rates import binomial_rate
-from qbp_stim.experiments.threshold import ThresholdFit
+from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit
 from qbp_stim.report import wording
 from qbp_stim.report.tables import markdown_table, printable, text_table
 
-THRESHOLD_HEADER = ("Code", "Kind", "Decoder", "Sizes", "X sector", "Z sector", "Threshold (the lower)")
+THRESHOLD_HEADER = ("Code", "Kind", "Decoder", "Sizes (X; Z)", "X sector", "Z sector", "Threshold (the lower)")
 OVERHEAD_HEADER = ("Code", "Decoder", "[[n,k,d]]", "Qubits per logical qubit", "Error per logical qubit per round")
 THRESHOLD_NOTE = "Thresholds are crossings of the failure rate per shot, with 95% intervals."
 
@@ -24,7 +24,7 @@ def threshold_rows(entries: Sequence[Entry]) -> list[tuple[list[str], list[tuple
                 wording.code_label(entry, entries),
                 wording.KINDS.get(entry.identity["kind"], "other"),
                 wording.decoder_label(entry, entries),
-                wording.sizes(sorted({size for curves in entry.sectors.values() for size in curves.members})),
+                wording.fitted_sizes(entry),
             ],
             [wording.sector_words(entry, "X"), wording.sector_words(entry, "Z"), wording.threshold_words(entry)],
         )
@@ -50,11 +50,9 @@ def overhead_rows(entries: Sequence[Entry]) -> list[list[str]]:
 def footnotes(entries: Sequence[Entry]) -> list[str]:
     fits = [curves.fit for entry in entries for curves in entry.sectors.values()]
     notes = [wording.UNSETTLED] * any(isinstance(fit, ThresholdFit) and wording.is_unsettled(fit) for fit in fits)
+    notes += [wording.NO_FIT] * any(isinstance(fit, NoCrossing) and any((fit.better_at, fit.worse_at)) for fit in fits)
     for entry in entries:
         name = f"{wording.code_label(entry, entries)} with {entry.decoder}"
-        for basis, curves in entry.sectors.items():
-            if isinstance(curves.fit, ThresholdFit) and len(curves.fit.sizes) < len(curves.members):
-                notes.append(f"{name}, {basis} sector: fitted on sizes {wording.sizes(curves.fit.sizes)} alone.")
         for reason in dict.fromkeys(entry.skipped.values()):
             bases = " and ".join(basis for basis, own in entry.skipped.items() if own == reason)
             notes.append(f"Not run: {name} in {bases}: {reason.rstrip('.')}.")
@@ -83,7 +81,7 @@ def terminal_text(noises: Mapping[str, Sequence[Entry]]) -> str:
             [
                 printable(f"Noise: {noise}"),
                 text_table(THRESHOLD_HEADER, _joined(entries)),
-                *map(printable, footnotes(entries)),
+                *(textwrap.fill(printable(note), 110) for note in footnotes(entries)),
             ]
         )
         for noise, entries in noises.items()

@@ -39,7 +39,7 @@ def estimate(value: float, low: float, high: float) -> tuple[str, str]:
 
 def bounds(low: float | None, high: float | None) -> str:
     if low and high:
-        return f"between {percent(low)} and {percent(high)}"
+        return f"{percent(low)} to {percent(high)}"
     return f"above {percent(low)}" if low else f"below {percent(high)}" if high else ""
 
 
@@ -47,9 +47,7 @@ def fit_words(fit: ThresholdFit | NoCrossing) -> tuple[str, str]:
     """The result and what qualifies it."""
     if isinstance(fit, NoCrossing):
         where = bounds(fit.better_at, fit.worse_at)
-        if fit.better_at and fit.worse_at:
-            return "not located", f"({where})"
-        return NO_CROSSING, where and f"(if any, {where})"
+        return (where, "(no fit)") if where else (NO_CROSSING, "")
     value, interval = estimate(fit.threshold, fit.low, fit.high)
     return value, interval + " *" * is_unsettled(fit)
 
@@ -70,6 +68,10 @@ def sector_words(entry: Entry, basis: str) -> tuple[str, str]:
     return ("not run", "(see below)") if basis in entry.skipped else ("–", "")
 
 
+NO_FIT = (
+    "No fit: the curves are not seen to cross, or not sharply enough. Any crossing lies beyond the rate named, "
+    "at which larger codes were clearly better or worse."
+)
 UNSETTLED = (
     "* The crossing drifts with size, or the sizes do not fit one scaling curve: "
     "larger codes may cross outside the interval."
@@ -84,7 +86,7 @@ def quality(curves: Curves) -> str:
     """How well the scaling form fits and how far the crossing drifts, or why there is no fit."""
     fit = curves.fit
     if isinstance(fit, NoCrossing):
-        return fit.reason[0].upper() + fit.reason[1:] + "."
+        return f"{str(fit)[0].upper()}{str(fit)[1:]}."
     parts = [
         f"Sizes {sizes(fit.sizes)}, rates {percent(fit.window[0])} to {percent(fit.window[1])}: "
         f"χ² = {fit.chi_squared:.1f} on {fit.degrees_of_freedom} degrees of freedom"
@@ -100,6 +102,15 @@ def quality(curves: Curves) -> str:
 
 def sizes(values: Iterable[float]) -> str:
     return ", ".join(f"{size:g}" for size in values)
+
+
+def fitted_sizes(entry: Entry) -> str:
+    """The sizes that the result rests on, for each sector if they differ. The budget may not have reached the largest."""
+    texts = {
+        basis: sizes(curves.fit.sizes if isinstance(curves.fit, ThresholdFit) else curves.members)
+        for basis, curves in sorted(entry.sectors.items())
+    }
+    return "; ".join(dict.fromkeys(texts.values()))
 
 
 def parameters(code: Mapping[str, Any]) -> str:

@@ -27,7 +27,7 @@ class Simulated:
         return self.now
 
     def run(self, jobs, deadline):
-        self.now += 1
+        self.now = min(self.now + 1, deadline)
         for index, job in enumerate(jobs):
             cost = self.seconds_per_qubit * job.metadata["n"]
             shots = math.ceil(min(job.quota.shots, job.quota.seconds / cost))
@@ -70,7 +70,7 @@ def test_the_search_finds_a_threshold_wherever_it_lies(search, threshold, height
 def test_nearly_all_shots_are_spent_near_the_crossing(search):
     stats = search(crossing_at(0.02), budget=100).stats
     near = sum(row.seconds for row in stats if 0.016 < row.json_metadata["p"] < 0.025)
-    assert near > 90
+    assert near > 0.9 * sum(row.seconds for row in stats)
 
 
 def test_a_larger_budget_narrows_the_interval_and_a_second_run_carries_on(search):
