@@ -1,6 +1,7 @@
 """A decoder benchmark as a table and as a plot of error rate against time."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -42,7 +43,7 @@ def benchmark_figure(results: Mapping[str, Sequence[Measurement]]) -> Figure:
     with styled_figure(2.2 + 4.0 * columns, 0.4 + 3.2 * rows) as figure:
         for position, (workload, measurements) in enumerate(results.items(), start=1):
             axes = figure.add_subplot(rows, columns, position, xscale="log", yscale="log")
-            axes.set_title(plain(workload), fontsize=9)
+            axes.set_title("\n".join(map(plain, textwrap.wrap(workload, 48))), fontsize=9)
             axes.set(xlabel="CPU time a shot (ms)", ylabel="failures a shot (95% interval)")
             for measurement in measurements:
                 _draw_point(axes, measurement, styles[measurement.decoder])
