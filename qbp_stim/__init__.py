@@ -14,6 +14,7 @@ from qbp_stim.codes.families import hypergraph_product, toric, xcube
 from qbp_stim.codes.files.read import read_css, read_matrix
 from qbp_stim.codes.files.write import export_code
 from qbp_stim.codes.fork import fork_complex
+from qbp_stim.codes.lifted import lifted_bootstrap_product
 from qbp_stim.codes.names import code_family
 from qbp_stim.codes.product import bootstrap_product
 from qbp_stim.codes.regular import random_regular
@@ -48,6 +49,7 @@ __all__ = [
     "fork_complex",
     "hamming",
     "hypergraph_product",
+    "lifted_bootstrap_product",
     "memory_circuit",
     "noise_model",
     "random_regular",
