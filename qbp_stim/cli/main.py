@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Runs one subcommand and returns the exit status: 2 for bad input, 130 when interrupted."""
     argv = sys.argv[1:] if argv is None else list(argv)
     try:
-        arguments = _parser(argv[0] if argv else None).parse_args(argv)
+        arguments = build_parser(argv[0] if argv else None).parse_args(argv)
         arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -52,7 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parser(chosen: str | None) -> argparse.ArgumentParser:
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Knows every subcommand by name, and the options of the chosen one."""
     parser = _Parser(prog="qbp-stim", description="Quantum bootstrap product codes for Stim and sinter.")
     parser.add_argument("--version", action="version", version=f"qbp-stim {version('qbp-stim')}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
