@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
+import numpy.typing as npt
+from scipy import optimize, special
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
-from qbp_stim.decoders.base import Packed, Statuses, pack
+from qbp_stim.decoders.base import SOLVED, UNEXPLAINED, Packed, Statuses, pack
 from qbp_stim.decoders.fork import _fork
 from qbp_stim.decoders.fork.lattice import MISSING, Axes, Lattice
 from qbp_stim.decoders.fork.start import Corrector, corrector, log_odds
@@ -20,10 +22,11 @@ from qbp_stim.decoders.model import ErrorModel
 
 # The kernel's whole-number weights are in these fractions of a natural logarithm.
 _UNITS = 16
+_HOTTEST = 4.0
 import os
 
-_HOT = float(os.environ.get("HOT", 2.15))
-_COLD = float(os.environ.get("COLD", 1))
+# The bits of entropy for each detector at which the X-cube's corrections begin to melt.
+_MELTING_ENTROPY = float(os.environ.get("HOT", 1.35))
 
 
 def annealing_corrector(model: ErrorModel, lattice: Lattice, start: Corrector, sweeps: int) -> Corrector:
@@ -33,15 +36,29 @@ def annealing_corrector(model: ErrorModel, lattice: Lattice, start: Corrector, s
     landscape = _fork.Landscape(
         weights, list(_sheet_families(lattice)), moves.indptr.astype(np.int64), moves.indices.astype(np.int64)
     )
-    cold = _UNITS * _COLD
-    hot = max(cold, float(np.median(np.abs(weights[lattice.errors]))) / _HOT)
+    hot = _UNITS * _melting_temperature(weights / _UNITS, model.checks.shape[0])
 
     def correct(events: Packed) -> tuple[Bits, Statuses]:
         corrections, statuses = start(events)
-        landscape.anneal(corrections, sweeps=sweeps, hot=hot, cold=cold)
-        return corrections, statuses
+        explained = corrections[statuses != UNEXPLAINED]
+        landscape.anneal(explained, sweeps=sweeps, hot=hot, cold=_UNITS)
+        corrections[statuses != UNEXPLAINED] = explained
+        return corrections, np.maximum(statuses, SOLVED)
 
     return correct
+
+
+def _melting_temperature(weights: npt.NDArray[np.float64], detectors: int) -> float:
+    """Hot enough for a wrong class to dissolve, and not so hot that the right one does. The noise's own is 1."""
+
+    def excess(temperature: float) -> float:
+        chances = special.expit(-weights / temperature)
+        entropy = (special.entr(chances) + special.entr(1 - chances)).sum() / np.log(2)
+        return float(entropy - _MELTING_ENTROPY * detectors)
+
+    if excess(1) >= 0:
+        return 1
+    return _HOTTEST if excess(_HOTTEST) <= 0 else round(float(optimize.brentq(excess, 1, _HOTTEST)), 3)
 
 
 def _sheet_families(lattice: Lattice) -> Iterator[tuple[Indices, Indices]]:

@@ -7,7 +7,10 @@
 namespace qbp::fork {
 namespace {
 
-double env(const char* n, double d) { auto* s = getenv(n); return s ? atof(s) : d; }
+double env(const char* n, double d) {
+    auto* s = getenv(n);
+    return s ? atof(s) : d;
+}
 // Random numbers are read from a table, starting at one of this many places.
 constexpr uint32_t kOffsets = 4096;
 // Fetching a bundle costs more than a pass over it.
@@ -15,19 +18,16 @@ const uint32_t kPassesPerVisit = env("PASS", 3);
 const uint32_t kFirstStage = env("FIRST", 32), kSettlingSweeps = 16, kQuenchingSweeps = 4;
 // A class whose share of the votes moves by more than this from one stage to the next is still unsettled.
 const float kSettledShift = env("SHIFT", 0.5);
-const double kHotShare = env("HOTSHARE", 0.6), kLoop = env("LOOP", 1);
+const double kHotShare = env("HOTSHARE", 0.6);
 
 }  // namespace
 
 Annealer::Annealer(const Landscape& landscape, Schedule schedule)
     : landscape_(landscape), schedule_(schedule), memory_(landscape.sources.size() / kLanes + 1) {
     costs()[Landscape::kBlockedSlot] = kBlocked;
-    for (uint32_t i = 0; i < kOffsets + landscape.largest_bundle / 2; i++) {
-        // Metropolis's rule, but now and then idle, or moves that cost nothing would be taken in lockstep.
-        unit_allowances_.push_back(random_.below(8) ? -std::log(random_.uniform()) : -1e-9);
-        double chance = random_.uniform();
-        if (i < kOffsets) loop_allowances_.push_back(kLoop * std::log(chance / (1 - chance)));
-    }
+    // Metropolis's rule, but now and then idle, or moves that cost nothing would be taken in lockstep.
+    for (uint32_t i = 0; i < kOffsets + landscape.largest_bundle / 2; i++)
+        unit_allowances_.push_back(random_.below(8) ? -std::log(random_.uniform()) : -1);
     allowances_.resize(unit_allowances_.size());
 }
 
@@ -40,12 +40,13 @@ void Annealer::improve(uint8_t* correction) {
     classes_.assign(landscape_.class_count, 0);
     targets_ = classes_;
 
-    // Each stage is twice as long as the last, and an easy shot ends when two agree.
+    // Each stage is four times as long as the last, and an easy shot ends when two agree.
     std::vector<float> shares(classes_.size());
-    for (uint32_t left = schedule_.sweeps, length = kFirstStage; left; left -= length, length *= 2) {
-        if (left < 3 * length) length = left;
+    for (uint32_t left = schedule_.sweeps, length = kFirstStage; left; left -= length, length *= 4) {
+        if (left < 2 * length) length = left;
         std::vector<float> earlier = std::exchange(shares, run_stage(length));
-        if (std::ranges::equal(earlier, shares, [](float a, float b) { return std::abs(a - b) <= kSettledShift; })) break;
+        if (std::ranges::equal(earlier, shares, [](float a, float b) { return std::abs(a - b) <= kSettledShift; }))
+            break;
     }
     settle(shares);
     for (size_t error = 0; error < weights.size(); error++)
@@ -102,8 +103,9 @@ void Annealer::flip_loops(const Landscape::Bundle& bundle, uint32_t direction, T
     Lanes prices = finder_.search(torus, step, track);
     for (uint32_t lane = 0; lane < bundle.sheets; lane++) {
         uint32_t changed = bundle.classes[direction][lane];
-        double allowance = temperature_ * loop_allowances_[random_.below(kOffsets)];
-        allowance += classes_[changed] == targets_[changed] ? -pull : pull;
+        // A loop is taken only once the plaquettes' heat has made it free. A class is then left at a rate inverse to
+        // its total probability, which a loop taken by Metropolis's rule at its cheapest would ignore.
+        double allowance = random_.below(2) + (classes_[changed] == targets_[changed] ? -pull : pull);
         if (prices[lane] < allowance && finder_.flip(lane)) classes_[changed] ^= 1;
     }
 }
@@ -125,7 +127,9 @@ void Annealer::set_temperature(double temperature) {
     temperature_ = temperature;
     // Kept below the price of any plaquette with a missing edge.
     for (size_t i = 0; i < allowances_.size(); i++)
-        allowances_[i] = unit_allowances_[i] < 0 ? -kBlocked : Cost(std::min(float(temperature) * unit_allowances_[i], kBlocked / 2.f)) + 1;
+        allowances_[i] = unit_allowances_[i] < 0
+                             ? -kBlocked
+                             : Cost(std::min(float(temperature) * unit_allowances_[i], kBlocked / 2.f)) + 1;
 }
 
 }  // namespace qbp::fork

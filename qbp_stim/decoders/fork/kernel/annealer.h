@@ -40,7 +40,7 @@ private:
     // Whether each class differs from that of the first correction, and whether it should.
     std::vector<uint8_t> classes_, targets_;
     // What a move may cost and still be taken: at temperature 1, and at the present one.
-    std::vector<float> unit_allowances_, loop_allowances_;
+    std::vector<float> unit_allowances_;
     std::vector<Cost> allowances_;
     double temperature_ = -1;
     LoopFinder finder_;

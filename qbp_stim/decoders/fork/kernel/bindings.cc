@@ -5,7 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "annealer.h"
-#include "propagation.h"
+#include "ensemble.h"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -20,7 +20,8 @@ using Families = std::vector<std::pair<Array<const int64_t, 4>, Array<const int6
 
 auto view(const auto& array) { return std::span(array.data(), array.size()); }
 
-void make_landscape(Landscape* self, Indices weights, const Families& arrays, Indices move_starts, Indices move_errors) {
+void make_landscape(Landscape* self, Indices weights, const Families& arrays, Indices move_starts,
+                    Indices move_errors) {
     std::vector<SheetFamily> families;
     for (const auto& [errors, classes] : arrays) {
         require(errors.shape(1) == 2 && classes.shape(0) == errors.shape(0) && classes.shape(1) == 2,
@@ -41,11 +42,14 @@ void anneal(const Landscape& landscape, Array<uint8_t, 2> corrections, uint32_t 
         annealer.improve(corrections.data() + shot * corrections.shape(1));
 }
 
-bool propagate(const Propagation& propagation, Array<const uint8_t> seen, uint32_t iterations, Array<double> odds) {
-    require(seen.size() == propagation.cell_count() && odds.size() == propagation.error_count(),
+void propagate(const Cells& cells, Array<const uint8_t, 2> seen, Array<uint8_t, 2> corrections, uint32_t legs) {
+    require(seen.shape(1) == cells.errors_of.size() && corrections.shape(1) == cells.weights.size() &&
+                seen.shape(0) == corrections.shape(0),
             "the arrays' shapes do not match the model");
     nb::gil_scoped_release released;
-    return propagation.run(seen.data(), iterations, odds.data());
+    Ensemble ensemble(cells, legs);
+    for (size_t shot = 0; shot < seen.shape(0); shot++)
+        ensemble.improve(seen.data() + shot * seen.shape(1), corrections.data() + shot * corrections.shape(1));
 }
 
 }  // namespace
@@ -58,10 +62,10 @@ NB_MODULE(_fork, module) {
         .def("__init__", make_landscape)
         .def("anneal", anneal, "corrections"_a.noconvert(), nb::kw_only(), "sweeps"_a, "hot"_a, "cold"_a);
 
-    nb::class_<Propagation>(module, "Propagation")
+    nb::class_<Cells>(module, "Cells")
         .def("__init__",
-             [](Propagation* self, Array<const double> priors, Indices starts, Indices errors, Indices patterns) {
-                 new (self) Propagation(view(priors), view(starts), view(errors), view(patterns));
+             [](Cells* self, Array<const double> weights, Indices starts, Indices errors, Indices patterns) {
+                 new (self) Cells(view(weights), view(starts), view(errors), view(patterns));
              })
-        .def("run", propagate, "seen"_a, "iterations"_a, "odds"_a.noconvert());
+        .def("propagate", propagate, "seen"_a, "corrections"_a.noconvert(), nb::kw_only(), "legs"_a);
 }

@@ -1,100 +1,106 @@
 // Sum-product belief propagation that treats all the checks of a cell as one, which removes their four-cycles.
 //
-// The errors that touch a cell are sorted by the pattern of its checks that they flip. Messages are odds, and the
-// sum over a cell's states is taken in the Fourier basis, where a sum modulo 2 is a product.
+// Beliefs and messages are odds. The sum over a cell's states is taken in the Fourier basis, where a sum modulo 2 is
+// a product. Four runs with different priors share a vector.
 #pragma once
 
 #include <bit>
-#include <cmath>
-#include <vector>
 
-#include "require.h"
+#include "cells.h"
 
 namespace qbp::fork {
 
+constexpr uint32_t kRuns = 4;
+typedef float Runs __attribute__((vector_size(kRuns * sizeof(float))));
+typedef int32_t RunBits __attribute__((vector_size(kRuns * sizeof(int32_t))));
+
 class Propagation {
 public:
-    static constexpr uint32_t kMaxPatterns = 256;
-
-    // Cell c has the errors `errors[starts[c]:starts[c + 1]]`, each with a bit mask of the checks that it flips there.
-    Propagation(std::span<const double> priors, std::span<const int64_t> starts, std::span<const int64_t> errors,
-                std::span<const int64_t> patterns)
-        : starts_(starts.begin(), starts.end()), errors_(errors.begin(), errors.end()), patterns_(patterns.begin(), patterns.end()) {
-        require_lists(starts, errors, priors.size());
-        require(patterns.size() == errors.size(), "each error of a cell needs a pattern");
-        require_indices(patterns, 1, kMaxPatterns);
-        for (double prior : priors) {
-            require(prior > 0 && prior < 1, "priors must lie strictly between 0 and 1");
-            prior_odds_.push_back(prior / (1 - prior));
-        }
-        for (size_t cell = 0; cell < cell_count(); cell++) {
+    explicit Propagation(const Cells& cells) : odds(cells.weights.size()), cells_(cells) {
+        for (const auto& touches : cells.errors_of) {
             uint32_t mask = 0;
-            for (uint32_t i = starts_[cell]; i < starts_[cell + 1]; i++) mask |= patterns_[i];
+            for (auto touch : touches) mask |= touch.pattern;
             sizes_.push_back(std::bit_ceil(mask + 1));
-            largest_cell_ = std::max(largest_cell_, starts_[cell + 1] - starts_[cell]);
+            starts_.push_back(messages_.size());
+            messages_.resize(messages_.size() + touches.size());
+            biases_.resize(std::max(biases_.size(), touches.size()));
         }
-        for (uint32_t i = 0; i < kMaxPatterns; i++) signs_[i] = std::popcount(i) & 1 ? -1 : 1;
+        for (uint32_t i = 0; i < Cells::kMaxPatterns; i++) is_odd_[i] = std::popcount(i) & 1;
     }
 
-    size_t cell_count() const { return starts_.size() - 1; }
-    size_t error_count() const { return prior_odds_.size(); }
-
-    // Writes each error's odds, given the pattern seen on each cell. Says whether the likely errors explain them all.
-    bool run(const uint8_t* seen, uint32_t iterations, double* odds) const {
-        std::ranges::copy(prior_odds_, odds);
-        std::vector<double> messages(errors_.size(), 1), biases(largest_cell_);
-        for (uint32_t iteration = 0; iteration < iterations; iteration++) {
-            if (explains(seen, odds)) return true;
-            for (size_t step = 0; step < cell_count(); step++) {
-                size_t cell = iteration % 2 ? cell_count() - 1 - step : step;
-                update(cell, seen[cell], odds, messages.data(), biases.data());
+    // Turns `odds` from priors into posteriors. Stops early once the likely errors explain `seen` in every run.
+    void run(const uint8_t* seen, uint32_t iterations) {
+        std::ranges::fill(messages_, Runs{} + 1);
+        for (uint32_t iteration = 0; iteration < iterations && !explains(seen); iteration++) {
+            for (size_t step = 0, count = sizes_.size(); step < count; step++) {
+                size_t cell = iteration % 2 ? count - 1 - step : step;
+                // A size known to the compiler lets it keep the spectrum in registers.
+                if (sizes_[cell] == 2)
+                    update<2>(cell, seen[cell]);
+                else if (sizes_[cell] == 4)
+                    update<4>(cell, seen[cell]);
+                else
+                    update<0>(cell, seen[cell]);
             }
         }
-        return explains(seen, odds);
     }
+
+    std::vector<Runs> odds;
 
 private:
     // Bounds a message, and keeps a bias from zero so that it can be divided out.
-    static constexpr double kSmall = 1e-6;
+    static constexpr float kSmall = 1e-5f;
 
-    bool explains(const uint8_t* seen, const double* odds) const {
-        for (size_t cell = 0; cell < cell_count(); cell++) {
-            uint8_t pattern = seen[cell];
-            for (uint32_t i = starts_[cell]; i < starts_[cell + 1]; i++) pattern ^= odds[errors_[i]] > 1 ? patterns_[i] : 0;
-            if (pattern) return false;
+    static Runs at_least(Runs x, float bound) { return x > bound ? x : Runs{} + bound; }
+    static Runs clamp(Runs x, float low) { return at_least(x < 1 / low ? x : Runs{} + 1 / low, low); }
+    static Runs magnitude(Runs x) { return Runs(RunBits(x) & INT32_MAX); }
+
+    bool explains(const uint8_t* seen) const {
+        for (size_t cell = 0; cell < sizes_.size(); cell++) {
+            RunBits left = RunBits{} + seen[cell];
+            for (auto touch : cells_.errors_of[cell]) left ^= (odds[touch.index] > 1) & int32_t(touch.pattern);
+            if (left[0] | left[1] | left[2] | left[3]) return false;
         }
         return true;
     }
 
-    void update(size_t cell, uint8_t seen, double* odds, double* messages, double* biases) const {
-        uint32_t start = starts_[cell], count = starts_[cell + 1] - start, size = sizes_[cell];
-        double spectrum[kMaxPatterns];
-        for (uint32_t mode = 0; mode < size; mode++) spectrum[mode] = signs_[mode & seen];
-        for (uint32_t i = 0; i < count; i++) {
-            double others = odds[errors_[start + i]] /= messages[start + i], bias = (1 - others) / (1 + others);
-            biases[i] = std::abs(bias) < kSmall ? kSmall : bias;
-            for (uint32_t mode = 1; mode < size; mode++)
-                if (signs_[mode & patterns_[start + i]] < 0) spectrum[mode] *= biases[i];
+    template <uint32_t Size>
+    void update(size_t cell, uint32_t seen) {
+        constexpr uint32_t room = Size ? Size : Cells::kMaxPatterns;
+        const uint32_t size = Size ? Size : sizes_[cell];
+        const std::span touches = cells_.errors_of[cell];
+        Runs *messages = messages_.data() + starts_[cell], *beliefs = odds.data(), *biases = biases_.data();
+
+        // The bias, P(even) − P(odd), of the errors with each pattern.
+        Runs products[room];
+        std::fill_n(products, size, Runs{} + 1);
+        for (size_t i = 0; i < touches.size(); i++) {
+            Runs others = beliefs[touches[i].index] /= messages[i], bias = (1 - others) / (1 + others);
+            biases[i] = magnitude(bias) < kSmall ? Runs{} + kSmall : bias;
+            products[touches[i].pattern] *= biases[i];
         }
-        double total = 0;
-        for (uint32_t mode = 0; mode < size; mode++) total += spectrum[mode];
-        for (uint32_t i = 0; i < count; i++) {
-            double signed_total = 0;
-            for (uint32_t mode = 0; mode < size; mode++) signed_total += signs_[mode & patterns_[start + i]] * spectrum[mode];
-            // The modes that this error leaves alone, and those that it negates, both times its bias.
-            double even = (total + signed_total) * std::abs(biases[i]), odd = (total - signed_total) * std::copysign(1.0, biases[i]);
-            double floor = kSmall * std::abs(even) + 1e-300;
-            messages[start + i] = (std::abs(even - odd) + floor) / (std::abs(even + odd) + floor);
-            messages[start + i] = std::clamp(messages[start + i], kSmall, 1 / kSmall);
-            odds[errors_[start + i]] = std::clamp(odds[errors_[start + i]] * messages[start + i], 1e-200, 1e200);
+        // For each pattern, the sums of the modes that it leaves alone and of those that it negates.
+        Runs kept[room], negated[room];
+        std::fill_n(kept, size, Runs{} + 1);
+        std::fill_n(negated, size, Runs{});
+        for (uint32_t mode = 1; mode < size; mode++) {
+            Runs amplitude = Runs{} + (1.f - 2 * is_odd_[mode & seen]);
+            for (uint32_t pattern = 1; pattern < size; pattern++)
+                if (std::popcount(mode & pattern) & 1) amplitude *= products[pattern];
+            for (uint32_t pattern = 1; pattern < size; pattern++)
+                (std::popcount(mode & pattern) & 1 ? negated : kept)[pattern] += amplitude;
+        }
+        for (size_t i = 0; i < touches.size(); i++) {
+            Runs even = kept[touches[i].pattern] * biases[i], odd = negated[touches[i].pattern];
+            messages[i] = clamp((magnitude(even - odd) + 1e-20f) / (magnitude(even + odd) + 1e-20f), kSmall);
+            beliefs[touches[i].index] = clamp(beliefs[touches[i].index] * messages[i], 1e-30f);
         }
     }
 
-    std::vector<double> prior_odds_;
-    std::vector<uint32_t> starts_, errors_, sizes_;
-    std::vector<uint8_t> patterns_;
-    uint32_t largest_cell_ = 0;
-    double signs_[kMaxPatterns];
+    const Cells& cells_;
+    std::vector<uint32_t> starts_, sizes_;
+    std::vector<Runs> messages_, biases_;
+    uint8_t is_odd_[Cells::kMaxPatterns];
 };
 
 }  // namespace qbp::fork

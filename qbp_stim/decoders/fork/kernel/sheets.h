@@ -32,7 +32,12 @@ struct Torus {
     uint32_t length, width, length_stride, width_stride;
 
     Torus(Lanes* edges, uint32_t rows, uint32_t columns)
-        : along(edges), across(edges + rows * columns), length(rows), width(columns), length_stride(columns), width_stride(1) {}
+        : along(edges),
+          across(edges + rows * columns),
+          length(rows),
+          width(columns),
+          length_stride(columns),
+          width_stride(1) {}
 
     Torus turned() const {
         Torus other = *this;
@@ -89,7 +94,8 @@ public:
                 step.falling[track] = falling;
                 Lanes best = least(falling, reached[track]);
                 // Capped both ways, so that no sum overflows however long the torus is.
-                reached[track] = -least(-least(least(best, step.rising[track]) + along[tracks_[track]], blocked), blocked);
+                reached[track] =
+                    -least(-least(least(best, step.rising[track]) + along[tracks_[track]], blocked), blocked);
                 if (track) falling = best + across[tracks_[track - 1]];
             }
         }
@@ -102,15 +108,19 @@ public:
         uint32_t track = band_ / 2;
         for (uint32_t k = torus_.length; k--;) {
             const Step& step = steps_[k];
-            auto take = [&](Lanes* edges) { loop_.push_back(reinterpret_cast<Cost*>(edges + step.offset + tracks_[track]) + lane); };
+            auto take = [&](Lanes* edges) {
+                loop_.push_back(reinterpret_cast<Cost*>(edges + step.offset + tracks_[track]) + lane);
+            };
             take(torus_.along);
             if (step.rising[track][lane] < step.falling[track][lane]) {
                 while (track && step.rising[track][lane] < step.straight[track][lane]) track--, take(torus_.across);
             } else {
-                while (track + 1 < band_ && step.falling[track][lane] < step.straight[track][lane]) take(torus_.across), track++;
+                while (track + 1 < band_ && step.falling[track][lane] < step.straight[track][lane])
+                    take(torus_.across), track++;
             }
         }
-        if (track != band_ / 2 || std::ranges::any_of(loop_, [](Cost* edge) { return *edge == kBlocked; })) return false;
+        if (track != band_ / 2 || std::ranges::any_of(loop_, [](Cost* edge) { return *edge == kBlocked; }))
+            return false;
         for (Cost* edge : loop_) *edge = -*edge;
         return true;
     }

@@ -1,0 +1,98 @@
+#include "ensemble.h"
+
+#include <cstdlib>
+namespace qbp::fork {
+namespace {
+
+double env(const char* n, double d) {
+    auto* s = getenv(n);
+    return s ? atof(s) : d;
+}
+const uint32_t kIterations = env("ITER", 30), kPatience = env("PAT", 4), kChain = env("CHAIN", 4);
+const float kLow = env("LOW", -0.3), kHigh = env("HIGH", 0.6), kMLow = env("MLOW", -0.2), kMHigh = env("MHIGH", 0.3),
+            kClip = env("CLIP", 3);
+// What an unexplained cell costs: more than any cluster of errors that is likely to explain it.
+const double kResidueWeight = env("RES", 100);
+
+}  // namespace
+
+Ensemble::Ensemble(const Cells& cells, uint32_t legs)
+    : cells_(cells),
+      legs_(legs),
+      propagation_(cells),
+      changes_(cells.errors_of.size()),
+      differs_(cells.weights.size()),
+      reached_(cells.errors_of.size()) {}
+
+void Ensemble::improve(const uint8_t* seen, uint8_t* correction) {
+    // Every shot gets the same random numbers, so its answer does not depend on the batch.
+    random_ = {};
+    residues_.assign(seen, seen + cells_.errors_of.size());
+    for (size_t error = 0; error < cells_.weights.size(); error++)
+        if (correction[error])
+            for (auto [cell, pattern] : cells_.cells_of[error]) residues_[cell] ^= pattern;
+    for (uint32_t leg = 0, fruitless = 0; leg < legs_ && fruitless < kPatience; leg++) {
+        disturb_priors(leg % kChain);
+        propagation_.run(seen, kIterations);
+        double gain = 0;
+        bool unanimous = true;
+        for (uint32_t run = 0; run < kRuns; run++) gain += splice(run, correction);
+        for (size_t error = 0; error < cells_.weights.size() && unanimous; error++)
+            for (uint32_t run = 0; run < kRuns; run++)
+                unanimous &= (propagation_.odds[error][run] > 1) == correction[error];
+        bool explained = std::ranges::none_of(residues_, [](uint8_t residue) { return residue; });
+        if (explained && unanimous && leg == 0) break;
+        fruitless = explained && gain == 0 ? fruitless + 1 : 0;
+    }
+}
+
+// Legs start afresh and from the last one's beliefs in turn: the first kind explores and the second converges.
+void Ensemble::disturb_priors(bool remember) {
+    auto between = [&](float low, float high) { return low + (high - low) * float(random_.uniform()); };
+    for (size_t error = 0; error < cells_.weights.size(); error++) {
+        Runs& odds = propagation_.odds[error];
+        for (uint32_t run = 0; run < kRuns; run++) {
+            float shift = remember ? std::clamp(-std::log(odds[run]), -kClip, kClip) * between(kMLow, kMHigh)
+                                   : between(kLow, kHigh);
+            odds[run] = std::exp(-cells_.weights[error] - shift);
+        }
+    }
+}
+
+// Where a run differs from the correction, the differences fall into clusters that share no cell. Each is taken or
+// left on its own merits, so that a run which is wrong in one plane can still mend another. Gives the weight saved.
+double Ensemble::splice(uint32_t run, uint8_t* correction) {
+    for (size_t error = 0; error < differs_.size(); error++)
+        differs_[error] = (propagation_.odds[error][run] > 1) != correction[error];
+    double gain = 0;
+    for (uint32_t seed = 0; seed < differs_.size(); seed++) {
+        if (!differs_[seed]) continue;
+        differs_[seed] = 0;
+        cluster_.assign(1, seed);
+        cluster_cells_.clear();
+        double price = 0;
+        for (size_t next = 0; next < cluster_.size(); next++) {
+            uint32_t error = cluster_[next];
+            price += correction[error] ? -cells_.weights[error] : cells_.weights[error];
+            for (auto [cell, pattern] : cells_.cells_of[error]) {
+                changes_[cell] ^= pattern;
+                if (reached_[cell]) continue;
+                reached_[cell] = 1;
+                cluster_cells_.push_back(cell);
+                for (auto touch : cells_.errors_of[cell])
+                    if (differs_[touch.index]) differs_[touch.index] = 0, cluster_.push_back(touch.index);
+            }
+        }
+        for (uint32_t cell : cluster_cells_)
+            price += kResidueWeight * ((residues_[cell] != changes_[cell]) - (residues_[cell] != 0));
+        if (price < -1e-4) {
+            gain -= price;
+            for (uint32_t error : cluster_) correction[error] ^= 1;
+            for (uint32_t cell : cluster_cells_) residues_[cell] ^= changes_[cell];
+        }
+        for (uint32_t cell : cluster_cells_) changes_[cell] = reached_[cell] = 0;
+    }
+    return gain;
+}
+
+}  // namespace qbp::fork
