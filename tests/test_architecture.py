@@ -34,6 +34,7 @@ def test_imports_follow_the_flow(layer):
 def test_help_loads_neither_plotting_nor_solvers():
     command = [sys.executable, "-X", "importtime", "-m", "qbp_stim", "--help"]
     report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    loaded = {line.split("|")[-1].strip() for line in report.splitlines()}
+    loaded = [line.split("|")[-1].strip() for line in report.splitlines()]
     assert "qbp_stim" in loaded
-    assert not loaded & {"matplotlib", "ldpc", "pymatching", "dask", "distributed", "scipy.optimize"}
+    heavy = ("matplotlib", "ldpc", "pymatching", "dask", "distributed", "scipy.optimize")
+    assert [name for name in loaded if name.startswith(heavy)] == []
