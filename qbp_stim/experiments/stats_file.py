@@ -87,7 +87,7 @@ def open_stats(path: PathLike) -> Iterator[StatsFile]:
         raise ValueError(f"the statistics must go to an ordinary file, and {os.fspath(path)!r} is not one")
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     with open(os.fspath(path), "a+b", buffering=0) as file:
-        _lock(file)
+        lock_file(file)
         file.seek(0)
         stats = StatsFile(file)
         try:
@@ -96,7 +96,7 @@ def open_stats(path: PathLike) -> Iterator[StatsFile]:
             stats.save()
 
 
-def _lock(file: BinaryIO) -> None:
+def lock_file(file: BinaryIO) -> None:
     """The system drops the lock when this process ends, however it ends."""
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -57,11 +57,12 @@ def minimum_weight(
     lower: int = 1,
     orbit_size: int = 1,
     stop_below: int = 0,
+    enough: float = math.inf,
 ) -> Distance:
     """Bounds the weight of the lightest x with `checks @ x == 0` and `logicals @ x != 0`, modulo 2.
 
-    The searches take turns until the bounds meet, `seconds` have passed or an x lighter than `stop_below` is found.
-    They always go on until there is a witness, which rows of `known` can supply.
+    The searches take turns until the bounds meet, `seconds` have passed, an x lighter than `stop_below` is found or
+    the lower bound is `enough`. They always go on until there is a witness, which rows of `known` can supply.
 
     Two options are taken on trust: `lower`, a bound proved elsewhere, and `orbit_size`, which says that symmetries
     of the problem act transitively on each run of that many columns.
@@ -82,7 +83,7 @@ def minimum_weight(
 
     for turn, _ in enumerate(_take_turns(state, seed, orbit_size)):
         out_of_time = turn >= _FIXED_TURNS and time.monotonic() >= deadline
-        if state.witness and (state.lower >= state.upper or state.upper < stop_below or out_of_time):
+        if state.witness and (state.lower >= min(state.upper, enough) or state.upper < stop_below or out_of_time):
             break
     if not state.witness:
         raise ValueError("no vector passes every check and flips a logical, so there is no distance")
