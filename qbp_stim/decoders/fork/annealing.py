@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 import numpy.typing as npt
-from scipy import optimize, special
+from scipy import special
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
@@ -23,10 +23,9 @@ from qbp_stim.decoders.model import ErrorModel
 # The kernel's whole-number weights are in these fractions of a natural logarithm.
 _UNITS = 16
 _HOTTEST = 4.0
-import os
 
 # The bits of entropy for each detector at which the X-cube's corrections begin to melt.
-_MELTING_ENTROPY = float(os.environ.get("HOT", 1.35))
+_MELTING_ENTROPY = 1.3
 
 
 def annealing_corrector(model: ErrorModel, lattice: Lattice, start: Corrector, sweeps: int) -> Corrector:
@@ -50,6 +49,7 @@ def annealing_corrector(model: ErrorModel, lattice: Lattice, start: Corrector, s
 
 def _melting_temperature(weights: npt.NDArray[np.float64], detectors: int) -> float:
     """Hot enough for a wrong class to dissolve, and not so hot that the right one does. The noise's own is 1."""
+    from scipy import optimize
 
     def excess(temperature: float) -> float:
         chances = special.expit(-weights / temperature)
@@ -62,7 +62,7 @@ def _melting_temperature(weights: npt.NDArray[np.float64], detectors: int) -> fl
 
 
 def _sheet_families(lattice: Lattice) -> Iterator[tuple[Indices, Indices]]:
-    """For each way a sheet can lie: its errors [sheet, direction, i, j] and the class of each loop [sheet, direction]."""
+    """For each way a sheet can lie: errors [sheet, direction, i, j] and the loops' classes [sheet, direction]."""
     class_count = 0
     for fixed in combinations(range(lattice.p), lattice.q - 1):
         # Loops in one direction are equivalent if they agree on the axes that all their qubits extend along.

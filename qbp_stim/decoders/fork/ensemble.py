@@ -15,27 +15,28 @@ from qbp_stim.decoders.guard import Bits
 from qbp_stim.decoders.model import ErrorModel
 
 
-def ensemble_corrector(model: ErrorModel, lattice: Lattice, start: Corrector | None, legs: int) -> Corrector:
-    """Improves on the corrections of `start`, or finds its own if there is none."""
+def ensemble_corrector(model: ErrorModel, lattice: Lattice, legs: int) -> Corrector:
     to_patterns = _cell_patterns(lattice, model.checks.shape[0])
     patterns = to_patterns @ model.checks
+    weights = log_odds(model.priors)
     cells = _fork.Cells(
-        log_odds(model.priors),
+        weights,
         *(array.astype(np.int64) for array in (patterns.indptr, patterns.indices, patterns.data)),
     )
-    likely = model.priors > 0.5
-    finish = corrector(ErrorModel(model.checks, np.minimum(model.priors, 1 - model.priors)))
+    fallback = corrector(model)
 
     def correct(packed: Packed) -> tuple[Bits, Statuses]:
         events = unpack(packed, model.checks.shape[0])
-        corrections = start(packed)[0] if start else np.zeros((len(events), len(likely)), np.uint8)
+        corrections = np.empty((len(events), len(weights)), np.uint8)
         cells.propagate(np.ascontiguousarray((to_patterns @ events.T).T), corrections, legs=legs)
         residues = events ^ ((model.checks @ corrections.T).T & 1)
         unfinished = np.flatnonzero(residues.any(axis=1))
         statuses = np.full(len(events), CONVERGED, np.uint8)
-        rest, statuses[unfinished] = finish(pack(residues[unfinished]))
-        corrections[unfinished] ^= rest
-        corrections[statuses == UNEXPLAINED] = likely
+        # Where the runs left something unexplained, BP-OSD mends that or starts again, whichever is lighter.
+        mended = corrections[unfinished] ^ fallback(pack(residues[unfinished]))[0]
+        fresh, statuses[unfinished] = fallback(packed[unfinished])
+        keep = (statuses[unfinished] != UNEXPLAINED) & ((mended * weights).sum(axis=1) < (fresh * weights).sum(axis=1))
+        corrections[unfinished] = np.where(keep[:, None], mended, fresh)
         return corrections, statuses
 
     return correct

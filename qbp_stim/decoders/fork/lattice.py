@@ -128,12 +128,12 @@ class _Reader:
         for axis in list(range(len(ways))) * 2:
             for way in ((0, 0), (1, 0), (0, 1), (1, 1))[: 2 if self.sector == "X" else 4]:
                 trial = self._lattice(q, [*ways[:axis], way, *ways[axis + 1 :]])
-                if len(trial.errors) > len(best.errors):
+                if (len(trial.errors), ways[axis]) > (len(best.errors), way):
                     best, ways[axis] = trial, way
         return best
 
     def _lattice(self, q: int, ways: list[tuple[int, int]]) -> Lattice:
-        """`ways` has, for each axis, the places to add beyond the last detector and the shift of bits against checks."""
+        """An axis's way is the places to add beyond the last detector, and the shift of bits against checks."""
         p = len(ways)
         shape = np.add(self.extent, [*(padding for padding, _ in ways), 0])
         checks: dict[Axes, list[Indices]] = {}

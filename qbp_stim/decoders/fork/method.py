@@ -10,32 +10,45 @@ from qbp_stim.decoders.fork.annealing import annealing_corrector
 from qbp_stim.decoders.fork.ensemble import ensemble_corrector
 from qbp_stim.decoders.fork.lattice import read_lattice
 from qbp_stim.decoders.fork.start import corrector
+from qbp_stim.decoders.matching import Matching
 from qbp_stim.decoders.model import ErrorModel
 from qbp_stim.decoders.native import BpOsd, Relay
 
 
 @dataclass(frozen=True)
 class Fork(Method):
+    """For (p, q, 0) products of repetition codes: annealing in the X sector, an ensemble of BP runs in the Z sector.
+
+    `sweeps` limits the first and `legs` the second. A shot that settles early uses less.
+    """
+
     name = "qbp-fork"
     sweeps: int = 800
     legs: int = 16
 
     def __post_init__(self) -> None:
         self._check("sweeps", require_integer, minimum=1, maximum=1_000_000)
+        self._check("legs", require_integer, minimum=1, maximum=10_000)
 
     def version(self) -> str:
-        return "0"
+        return "/".join(["1", *(method().version() for method in (BpOsd, Relay, Matching))])
 
     def solver(self, model: ErrorModel) -> Solver:
         if not model.checks.nnz:
             return BpOsd().solver(model)
         lattice = read_lattice(model)
-        # Misread checks make short cycles of their own, which Relay-BP copes with best.
-        relay = corrector(model, Relay()) if lattice.shape[-1] > 1 else None
+        # With q = 1 the fork has one branch, and its toric code is not hidden.
+        if lattice.q == 1 and np.bincount(model.checks.indices).max() <= 2:
+            return Matching().solver(model)
+        # Misread checks make short cycles across the rounds, which Relay-BP copes with best.
+        has_rounds = lattice.shape[-1] > 1
         if lattice.sector == "X":
-            correct = annealing_corrector(model, lattice, relay or corrector(model), self.sweeps)
+            start = corrector(model, Relay() if has_rounds else BpOsd())
+            correct = annealing_corrector(model, lattice, start, self.sweeps)
+        elif has_rounds:
+            return Relay().solver(model)
         else:
-            correct = ensemble_corrector(model, lattice, relay, self.legs)
+            correct = ensemble_corrector(model, lattice, self.legs)
 
         def solve(events: Packed) -> tuple[Packed, Statuses]:
             corrections, statuses = correct(events)

@@ -1,24 +1,20 @@
 #include "annealer.h"
 
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 namespace qbp::fork {
 namespace {
 
-double env(const char* n, double d) {
-    auto* s = getenv(n);
-    return s ? atof(s) : d;
-}
 // Random numbers are read from a table, starting at one of this many places.
 constexpr uint32_t kOffsets = 4096;
 // Fetching a bundle costs more than a pass over it.
-const uint32_t kPassesPerVisit = env("PASS", 3);
-const uint32_t kFirstStage = env("FIRST", 32), kSettlingSweeps = 16, kQuenchingSweeps = 4;
+constexpr uint32_t kPassesPerVisit = 3;
+constexpr uint32_t kFirstStage = 32, kSettlingSweeps = 16, kQuenchingSweeps = 4;
 // A class whose share of the votes moves by more than this from one stage to the next is still unsettled.
-const float kSettledShift = env("SHIFT", 0.5);
-const double kHotShare = env("HOTSHARE", 0.6);
+constexpr float kSettledShift = 0.5;
+// The share of a stage's warm sweeps that come before it starts to cool.
+constexpr double kHotShare = 0.6;
 
 }  // namespace
 

@@ -49,7 +49,7 @@ void propagate(const Cells& cells, Array<const uint8_t, 2> seen, Array<uint8_t, 
     nb::gil_scoped_release released;
     Ensemble ensemble(cells, legs);
     for (size_t shot = 0; shot < seen.shape(0); shot++)
-        ensemble.improve(seen.data() + shot * seen.shape(1), corrections.data() + shot * corrections.shape(1));
+        ensemble.decode(seen.data() + shot * seen.shape(1), corrections.data() + shot * corrections.shape(1));
 }
 
 }  // namespace

@@ -1,18 +1,17 @@
 #include "ensemble.h"
 
-#include <cstdlib>
 namespace qbp::fork {
 namespace {
 
-double env(const char* n, double d) {
-    auto* s = getenv(n);
-    return s ? atof(s) : d;
-}
-const uint32_t kIterations = env("ITER", 30), kPatience = env("PAT", 4), kChain = env("CHAIN", 4);
-const float kLow = env("LOW", -0.3), kHigh = env("HIGH", 0.6), kMLow = env("MLOW", -0.2), kMHigh = env("MHIGH", 0.3),
-            kClip = env("CLIP", 3);
+constexpr uint32_t kIterations = 30;
+// A shot ends after this many legs in a row that change nothing.
+constexpr uint32_t kPatience = 4;
+// A leg that starts afresh explores. It heads a chain of legs that remember the last one's beliefs, and so converge.
+constexpr uint32_t kChain = 4;
+// A fresh leg adds a random shift to each weight. The others add a random share of its last belief, capped.
+constexpr float kLeastShift = -0.3f, kMostShift = 0.6f, kLeastMemory = -0.2f, kMostMemory = 0.3f, kBeliefCap = 3;
 // What an unexplained cell costs: more than any cluster of errors that is likely to explain it.
-const double kResidueWeight = env("RES", 100);
+constexpr double kResidueWeight = 100;
 
 }  // namespace
 
@@ -24,13 +23,11 @@ Ensemble::Ensemble(const Cells& cells, uint32_t legs)
       differs_(cells.weights.size()),
       reached_(cells.errors_of.size()) {}
 
-void Ensemble::improve(const uint8_t* seen, uint8_t* correction) {
+void Ensemble::decode(const uint8_t* seen, uint8_t* correction) {
     // Every shot gets the same random numbers, so its answer does not depend on the batch.
     random_ = {};
+    std::fill_n(correction, cells_.weights.size(), 0);
     residues_.assign(seen, seen + cells_.errors_of.size());
-    for (size_t error = 0; error < cells_.weights.size(); error++)
-        if (correction[error])
-            for (auto [cell, pattern] : cells_.cells_of[error]) residues_[cell] ^= pattern;
     for (uint32_t leg = 0, fruitless = 0; leg < legs_ && fruitless < kPatience; leg++) {
         disturb_priors(leg % kChain);
         propagation_.run(seen, kIterations);
@@ -46,14 +43,14 @@ void Ensemble::improve(const uint8_t* seen, uint8_t* correction) {
     }
 }
 
-// Legs start afresh and from the last one's beliefs in turn: the first kind explores and the second converges.
 void Ensemble::disturb_priors(bool remember) {
     auto between = [&](float low, float high) { return low + (high - low) * float(random_.uniform()); };
     for (size_t error = 0; error < cells_.weights.size(); error++) {
         Runs& odds = propagation_.odds[error];
         for (uint32_t run = 0; run < kRuns; run++) {
-            float shift = remember ? std::clamp(-std::log(odds[run]), -kClip, kClip) * between(kMLow, kMHigh)
-                                   : between(kLow, kHigh);
+            float shift = remember ? std::clamp(-std::log(odds[run]), -kBeliefCap, kBeliefCap) *
+                                         between(kLeastMemory, kMostMemory)
+                                   : between(kLeastShift, kMostShift);
             odds[run] = std::exp(-cells_.weights[error] - shift);
         }
     }

@@ -11,8 +11,8 @@ class Ensemble {
 public:
     Ensemble(const Cells& cells, uint32_t legs);
 
-    // Improves a correction, one byte an error, for the pattern seen on each cell. It may leave some unexplained.
-    void improve(const uint8_t* seen, uint8_t* correction);
+    // Writes a correction, one byte an error, for the pattern seen on each cell. It may leave some unexplained.
+    void decode(const uint8_t* seen, uint8_t* correction);
 
 private:
     void disturb_priors(bool remember);
