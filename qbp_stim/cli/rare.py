@@ -15,7 +15,9 @@ from qbp_stim.report.rare_summary import rare_text
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_code_options(parser)
-    parser.add_argument("--noise", default="capacity", help=f"{', '.join(NOISE_NAMES)} (default: capacity)")
+    parser.add_argument(
+        "--noise", default="circuit", metavar="NAME", help=f"{', '.join(NOISE_NAMES)} (default: circuit)"
+    )
     parser.add_argument("--rate", type=float, required=True, metavar="P", help="the noise rate")
     parser.add_argument("--basis", default="Z", metavar="X|Z", help="default: Z")
     parser.add_argument("--rounds", type=int, metavar="N", help="default: the code's size or distance")

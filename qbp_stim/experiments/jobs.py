@@ -49,7 +49,7 @@ class Quota:
         speed = done.shots / max(done.seconds, 1e-9)
         needed = done.shots * (1 - share) / share if share else math.inf
         # Vector decoders take as long over one shot as over dozens.
-        shots = max(min(needed, seconds * speed), min(_LANES, _LONGEST_BATCH_SECONDS * speed))
+        shots = max(min(needed, seconds * speed), min(_LANES, min(_LONGEST_BATCH_SECONDS, self.seconds) * speed))
         return math.ceil(min(shots, self.shots - done.shots))
 
 

@@ -21,7 +21,7 @@ from qbp_stim.experiments.stats_file import StatsFile, open_stats
 from qbp_stim.experiments.study import Study, parse_study, read_study
 
 #: The share of the budget for comparing the codes at one rate, and the failures that are enough there.
-_OVERHEAD_SHARE, _OVERHEAD_ERRORS = 0.12, 200
+_OVERHEAD_SHARE, _OVERHEAD_ERRORS = 0.08, 200
 #: A round lasts this fraction of the run so far, within these seconds.
 _GROWTH, _SHORTEST_ROUND, _LONGEST_ROUND = 0.5, 1.0, 600.0
 

@@ -50,7 +50,7 @@ class Collapse:
         return float(max(1, np.sqrt(self.chi_squared / self.degrees_of_freedom)))
 
     def tempered(self) -> "Collapse":
-        """If the fit is very poor, fits again with only the shots that its scatter is worth, so that the priors hold."""
+        """Repeats a very poor fit with only the shots that its scatter is worth, so that the priors hold."""
         if self.misfit < 2:
             return self
         worth = self.misfit**-2

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import logit
 
 from qbp_stim.experiments.crossing import size_trends
-from qbp_stim.experiments.points import Points
+from qbp_stim.experiments.points import Floats, Points
 from qbp_stim.experiments.threshold import ThresholdFit
 
 LOWEST_RATE = 1e-7
@@ -34,18 +34,18 @@ class Step:
     errors: float = math.inf
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Scale:
-    """The smallest code's log-odds, as a line in ln p."""
+    """The smallest code's log-odds, as a rising broken line in ln p."""
 
-    slope: float
-    intercept: float
+    log_rates: Floats
+    heights: Floats
 
     def height(self, rate: float) -> float:
-        return self.slope * math.log(rate) + self.intercept
+        return float(np.interp(math.log(rate), self.log_rates, self.heights))
 
     def rate(self, height: float) -> float:
-        return math.exp((height - self.intercept) / self.slope)
+        return math.exp(np.interp(height, self.heights, self.log_rates))
 
 
 def next_step(
@@ -58,8 +58,8 @@ def next_step(
         rates = _ladder(pilot, start, highest)
         return Step(sizes[:1], _snapped(rates, 0.05, pilot, highest), *_PILOT) if rates else None
     heights, is_bracketed = (_around(fit, scale), True) if fit else _bracket(points, scale)
-    tolerance = (heights[1] - heights[0]) / scale.slope / 3
-    rates = _snapped(map(scale.rate, heights), tolerance, points, highest)
+    rates = [scale.rate(height) for height in heights]
+    rates = _snapped(rates, np.diff(np.log(rates)).min() / 3, points, highest)
     # A crossing that hides from the quick look is shallow or far off, and needs every size and more shots.
     if is_bracketed or len(points[points.sizes > sizes[0]].distinct_rates) > 4:
         return Step(sizes, rates)
@@ -77,14 +77,24 @@ def time_shares(sizes: Sequence[int], seconds_per_shot: Sequence[float]) -> list
 
 
 def _scale(pilot: Points) -> _Scale | None:
+    from scipy.optimize import isotonic_regression  # Slow to import, and no worker needs it.
+
     levels = pilot.errors / pilot.shots / pilot.ceilings
     usable = (pilot.errors >= 3) & (levels > 0.003) & (pilot.rates < _saturating_rate(pilot)) & ~pilot.saturated
     if usable.sum() < 2:
         return None
-    # No point may outweigh the others by much, since the line is only rough.
+    # No point may outweigh the others by much, since the scale is only rough.
     weights = 1 / np.hypot(pilot.log_odds_spread[usable], 0.2)
-    slope, intercept = np.polyfit(np.log(pilot.rates[usable]), logit(levels[usable]), 1, w=weights)
-    return _Scale(float(slope), float(intercept)) if slope > 0.3 else None
+    log_rates, heights = np.log(pilot.rates[usable]), logit(levels[usable])
+    slope, intercept = np.polyfit(log_rates, heights, 1, w=weights)
+    if slope < 0.3:
+        return None
+    # A share of the straight line keeps the broken one rising. Beyond the data it goes on, steeper towards guessing.
+    heights = 0.7 * isotonic_regression(heights, weights=weights**2).x + 0.3 * (slope * log_rates + intercept)
+    return _Scale(
+        np.concatenate([[log_rates[0] - 20], log_rates, [log_rates[-1] + 20]]),
+        np.concatenate([[heights[0] - 20 * slope], heights, [heights[-1] + 40 * slope]]),
+    )
 
 
 def _ladder(pilot: Points, start: float, highest: float) -> list[float]:
@@ -102,7 +112,7 @@ def _saturating_rate(pilot: Points) -> float:
 
 def _around(fit: ThresholdFit, scale: _Scale) -> list[float]:
     """At the crossing, and far enough to either side to hold its interval and to show the sizes changing order."""
-    reach = min(max(0.4, 1.5 * fit.precision * scale.slope), 1.2)
+    reach = min(max(0.4, 0.75 * (scale.height(fit.high) - scale.height(fit.low))), 1.2)
     return [scale.height(fit.threshold) + step * reach for step in (-1, 0, 1)]
 
 

@@ -96,8 +96,6 @@ def parse_study(settings: Mapping[str, Any]) -> Study:
     if not isinstance(per_qubit := settings.get("per_qubit", False), bool):
         raise ValueError(f"per_qubit must be true or false, got {per_qubit!r}")
     _text(settings.get("title", ""), "title")
-    is_open = "budget" not in settings and "precision" not in settings
-    is_unlimited = is_open and "max_shots" not in settings
 
     def optional(key: str, parse: Callable[[Any], T], default: T) -> T:
         return parse(settings[key]) if key in settings else default
@@ -105,14 +103,18 @@ def parse_study(settings: Mapping[str, Any]) -> Study:
     def count(key: str, default: Any) -> Any:
         return optional(key, lambda value: require_integer(value, key, minimum=1, maximum=MAX_SHOTS), default)
 
-    has_search = any(not sweep.rates for sweep in sweeps)
+    # Unless told when to stop, a search stops at a precision, and listed rates at numbers of shots and errors.
+    is_open = "budget" not in settings and "precision" not in settings
+    has_search, has_list = (is_open and any(bool(each.rates) == side for each in sweeps) for side in (False, True))
     return Study(
         settings={"version": VERSION, **settings},
         sweeps=sweeps,
         budget=optional("budget", parse_duration, math.inf),
-        precision=optional("precision", _precision, 0.02 if is_open and has_search else 0.0),
-        max_shots=count("max_shots", 10**6 if is_open and not has_search else MAX_SHOTS),
-        max_errors=count("max_errors", 1000 if is_unlimited and not has_search else math.inf),
+        precision=optional("precision", _precision, 0.02 if has_search else 0.0),
+        max_shots=count("max_shots", 10**6 if has_list else MAX_SHOTS),
+        max_errors=count(
+            "max_errors", 1000 if has_list and not has_search and "max_shots" not in settings else math.inf
+        ),
         overhead_rates={noise_model(name, _rate(rate)).name: _rate(rate) for name, rate in overhead.items()},
         per_qubit=per_qubit,
         max_size=count("max_size", MAX_SIZE),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from qbp_stim.experiments.curves import Curves
 from qbp_stim.experiments.points import Floats, Points
@@ -17,12 +17,15 @@ from qbp_stim.report import wording
 from qbp_stim.report.style import INK, MUTED, plain, series_style, styled_figure
 
 MAX_PANELS = 60
+_MARGINS = {"left": 0.095, "right": 0.98, "bottom": 0.16, "top": 0.97, "wspace": 0.32, "width_ratios": (4, 3)}
 
 
 def curves_figure(curves: Curves) -> Figure:
     """One family's curves, with their collapse beside them."""
     with styled_figure(7.0, 3.1) as figure:
-        _draw_pair(figure.subplots(1, 2), curves)
+        # A report has dozens of these, and a fixed layout halves the time to draw each.
+        figure.set_layout_engine("none")
+        _draw_pair(figure.subplots(1, 2, gridspec_kw=_MARGINS), curves)
     return figure
 
 
@@ -49,7 +52,7 @@ def percent_axis(axes: Axes, low: float, high: float) -> None:
     steps = (1,) if ratio > 100 else (1, 2, 5)
     axes.xaxis.set_major_locator(LogLocator(subs=steps) if ratio > 6 else MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda rate, _: f"{100 * rate:.4g}%"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_minor_locator(NullLocator())
 
 
 def _draw_pair(axes: Sequence[Axes], curves: Curves) -> None:
@@ -78,7 +81,10 @@ def _draw_curves(axes: Axes, curves: Curves) -> None:
         axes.axvspan(curves.fit.low, curves.fit.high, color=INK, alpha=0.12, linewidth=0)
         axes.axvline(curves.fit.threshold, color=INK, linewidth=0.7)
     axes.set_yscale("log")
-    axes.set_ylim(top=min(1.3, axes.get_ylim()[1]))
+    bottom, top = axes.get_ylim()
+    # At least a decade, so that some tick is labelled. A lone failure's long bar must not squash the rest.
+    axes.set_ylim(min(max(bottom, 0.2 * ((points.errors + 1) / points.shots).min()), top / 12), min(1.3, top))
+    axes.yaxis.set_minor_locator(NullLocator())
     percent_axis(axes, points.rates.min() / 1.08, points.rates.max() * 1.08)
     axes.legend(loc="lower right", handlelength=2.2, borderaxespad=0.2)
 

@@ -105,7 +105,7 @@ def sizes(values: Iterable[float]) -> str:
 
 
 def fitted_sizes(entry: Entry) -> str:
-    """The sizes that the result rests on, for each sector if they differ. The budget may not have reached the largest."""
+    """The sizes that the result rests on, for each sector if they differ. A short run may omit the largest."""
     texts = {
         basis: sizes(curves.fit.sizes if isinstance(curves.fit, ThresholdFit) else curves.members)
         for basis, curves in sorted(entry.sectors.items())
