@@ -1,17 +1,21 @@
 """Finite abelian groups, with their elements numbered in C order, and the zeros of polynomials over them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import numpy.typing as npt
 
-from qbp_stim.algebra.gf2 import Indices
+from qbp_stim.algebra.gf2 import Indices, Span
+
+Bits: TypeAlias = npt.NDArray[np.bool_]
 
 # x⁶⁴ + x⁴ + x³ + x + 1. Remainders by it are a linear fingerprint that fits in a machine word.
 _FINGERPRINT = 1 << 64 | 0b11011
+_AUTOMORPHISM_TRIES = 40
 
 
 def abelian_groups(order: int, factors: int) -> Iterator[tuple[int, ...]]:
@@ -60,19 +64,36 @@ class AbelianGroup:
         """Whether these elements lie in no proper subgroup, so that only the trivial character is 1 on them all."""
         return bool((~self._characters[terms].any(axis=0)).sum() == 1)
 
-    def product_weights(self, factors: list[Indices]) -> Indices:
-        """The number of terms that are left in each product, modulo 2."""
+    def products(self, factors: Sequence[Indices]) -> Bits:
+        """The coefficients, modulo 2, of each product."""
         terms = np.zeros((len(factors[0]), 1), np.int64)
         for factor in factors:
             terms = self.sums[terms[:, :, None], factor[:, None]].reshape(len(terms), -1)
-        # In sorted order, a run of equal terms has odd length if the place where it ends changes parity.
-        terms = np.sort(terms, axis=1)
-        is_last = np.diff(terms, axis=1, append=-1) != 0
-        parities = np.where(is_last, np.arange(terms.shape[1]) + 1, 0)
-        parities = np.maximum.accumulate(parities, axis=1) % 2
-        return np.asarray(np.count_nonzero(np.diff(parities, axis=1, prepend=0), axis=1), np.int64)
+        coefficients = np.zeros((len(terms), self.size), bool)
+        for term in terms.T:
+            coefficients[np.arange(len(terms)), term] ^= True
+        return coefficients
 
-    def zeros(self, polynomials: Indices) -> npt.NDArray[np.bool_]:
+    def rank(self, matrix: Bits) -> int:
+        """The rank over GF(2) of a matrix over the group algebra, given as rows x columns x coefficients."""
+        rows = matrix[:, :, self.sums].swapaxes(1, 2).reshape(len(matrix) * self.size, -1)
+        return len(Span(int.from_bytes(row.tobytes()) for row in np.packbits(rows, axis=1)))
+
+    def random_automorphism(self, order: int, random: np.random.Generator) -> Indices | None:
+        """The image of each element under an automorphism of this order, if a few tries find one."""
+        steps = self.orders // np.gcd.outer(self.orders, self.orders)
+        for _ in range(_AUTOMORPHISM_TRIES):
+            images = self._numbers(self.elements @ (steps * random.integers(self._exponent, size=steps.shape)))
+            if np.count_nonzero(images) < self.size - 1:
+                continue
+            powers = [np.arange(self.size)]
+            while ((power := images[powers[-1]]) != powers[0]).any():
+                powers.append(power)
+            if len(powers) % order == 0:
+                return powers[len(powers) // order]
+        return None
+
+    def zeros(self, polynomials: Indices) -> Bits:
         """Whether each polynomial vanishes at each character into a field of characteristic 2.
 
         Where that field has more than 2⁶⁴ elements a zero may, very rarely, be reported falsely.

@@ -9,6 +9,7 @@ from qbp_stim.codes.product import MAX_SIZE
 CODE_HELP = (
     f"{', '.join(NAMED_FAMILIES)}, qbp:P,Q,W:INPUTS, hgp:INPUT, td:DN,DS,DL,D, css:FILE or css:HX,HZ. An input is "
     "ring, rep, hamming, random, reg34, a file, or a series of files joined by +; ring5 fixes a length, .T transposes"
+    ". Also lifted:P,Q,W:GROUP:POLYNOMIALS, as in lifted:2,1,0:6x6:x3+y+y2,y3+x+x2, and fork:N,K,D from the catalogue"
 )
 
 

@@ -10,6 +10,7 @@ from typing import Literal
 
 from qbp_stim.algebra.bootstrap import require_triple
 from qbp_stim.algebra.validation import require_choice, require_integer
+from qbp_stim.codes.catalogue import catalogue
 from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.files.read import read_css
 from qbp_stim.codes.input_names import (
@@ -161,6 +162,11 @@ def _parse_lifted(text: str) -> CodeFamily:
     )
 
 
+def _parse_fork(text: str) -> CodeFamily:
+    name = require_choice("fork:" + re.sub(r"[\[\]\s]", "", text), "catalogue code", catalogue())
+    return code_family(catalogue()[name].name)
+
+
 def _parse_tetra_digit(text: str) -> CodeFamily:
     dn, ds, dl, dim = require_digits(*parse_integers(text, "DN,DS,DL,D"))
     return CodeFamily(
@@ -204,6 +210,7 @@ _PARSERS: dict[str, tuple[str, Callable[[str], CodeFamily]]] = {
     "qbp": ("qbp:P,Q,W:INPUTS", _parse_qbp),
     "hgp": ("hgp:INPUT", _parse_hgp),
     "lifted": ("lifted:P,Q,W:GROUP:POLYNOMIALS", _parse_lifted),
+    "fork": ("fork:N,K,D", _parse_fork),
     "td": ("td:DN,DS,DL,D", _parse_tetra_digit),
     "css": ("css:FILES", _parse_css),
     "redundant": ("redundant:NAME", _parse_redundant),

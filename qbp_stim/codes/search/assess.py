@@ -27,7 +27,7 @@ def assess(name: str, space: SearchSpace, front: Sequence[FoundCode], *, seconds
     if (weight := max(x_weight, z_weight)) > space.max_weight:
         return "too heavy"
     logical_x, logical_z = _plain_logicals(code)
-    if (k := len(logical_x)) < space.min_k:
+    if (k := len(logical_x)) < space.needed_k(code.n):
         return "too low in k"
     needed = max(space.needed_distance(code.n, k), distance_to_beat(front, code.n, k, weight) + 1)
     if needed > space.max_distance:

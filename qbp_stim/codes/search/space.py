@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, combinations_with_replacement
-from typing import Any
+from itertools import chain, combinations_with_replacement
+from typing import Any, TypeAlias
 
 from qbp_stim.algebra.abelian import abelian_groups
 from qbp_stim.algebra.bootstrap import require_triple, solve_bootstrap
 from qbp_stim.algebra.polynomial import Monomial
 from qbp_stim.algebra.validation import require_choice, require_integer, require_real
-from qbp_stim.codes.lifted import require_group
+from qbp_stim.codes.lifted import lifted_structure, require_group
+
+#: For each block of qubits that a check acts on, by its number, the product of inputs that it acts by.
+CheckShape: TypeAlias = dict[int, Monomial]
 
 MAX_QUBITS = 2000
 MAX_TERMS = 8
@@ -72,6 +75,9 @@ class SearchSpace:
         """The least distance with which such a code meets the floors."""
         return max(self.min_distance, math.ceil(math.sqrt(self.min_merit * n / k) - 1e-9))
 
+    def needed_k(self, n: int) -> int:
+        return max(self.min_k, math.ceil(self.min_merit * n / self.max_distance**2 - 1e-9))
+
     @cached_property
     def lifted_groups(self) -> list[tuple[int, ...]]:
         """The groups whose codes are within the limits on n."""
@@ -82,16 +88,19 @@ class SearchSpace:
         return [group for order in orders for group in abelian_groups(order, 3)]
 
     @cached_property
-    def check_shapes(self) -> list[list[Monomial]]:
-        """For each block of checks, the products of inputs that make up one check."""
-        p, q, w = self.triple
-        x_checks = [list(combinations(others, q - w)) for others in combinations(range(p), p - w)]
-        return x_checks + [
-            list(generator.embed(support))
-            for t, generators in solve_bootstrap(p, q, w).items()
-            for support in combinations(range(p), t)
-            for generator in generators
+    def check_shapes(self) -> tuple[list[CheckShape], list[CheckShape]]:
+        """Of each block of X checks, and of each block of Z checks."""
+        structure = lifted_structure([(((),),)] * self.triple[0], (1,), *self.triple[1:])
+        places = {block.support: place for place, block in enumerate(structure.qubit_blocks)}
+        x_shapes = [
+            {place: _without(cell, block.support) for cell, place in places.items() if {*block.support} <= {*cell}}
+            for block in structure.x_blocks
         ]
+        z_shapes = [
+            {places[_without(block.support, monomial)]: monomial for monomial in block.polynomial or ()}
+            for block in structure.z_blocks
+        ]
+        return x_shapes, z_shapes
 
     @cached_property
     def term_counts(self) -> list[tuple[int, ...]]:
@@ -103,7 +112,7 @@ class SearchSpace:
         def weight(monomial: Monomial) -> float:
             return math.prod(counts[axis] for axis in monomial) * (1 - _CANCELLED_SHARE * (len(monomial) > 1))
 
-        return math.ceil(max(sum(map(weight, shape)) for shape in self.check_shapes) - 1e-9)
+        return math.ceil(max(sum(map(weight, shape.values())) for shape in chain(*self.check_shapes)) - 1e-9)
 
     def _why_empty(self) -> str | None:
         blocks = math.comb(*self.triple[:2])
@@ -129,3 +138,7 @@ class SearchSpace:
 
 def _sorted_set(values: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(sorted(set(values)))
+
+
+def _without(axes: Monomial, dropped: Monomial) -> Monomial:
+    return tuple(axis for axis in axes if axis not in dropped)
