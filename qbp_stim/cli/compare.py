@@ -55,8 +55,10 @@ def run(arguments: argparse.Namespace) -> None:
     elif arguments.study or subject_settings(arguments) or limit_settings(arguments):
         raise ValueError("--redraw samples nothing, so it takes no study and no options of what to sample or how long")
     else:
-        stats = read_stats(arguments.redraw or [out / "stats.csv"])
-        record = None if arguments.redraw else earlier
+        files = arguments.redraw or [out / "stats.csv"]
+        if earlier and {file.resolve() for file in files} != {(out / "stats.csv").resolve()}:
+            raise ValueError(f"{out} holds the report of its own run; give another --out to draw these files")
+        stats, record = read_stats(files), earlier
     noises = compare_curves(group_curves(stats), record["skipped"] if record else ())
     document = json.dumps(comparison_document(noises, record), indent=2)
     write_file(out / "thresholds.json", document + "\n")

@@ -71,41 +71,43 @@ def limit_settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def run_with_progress(study: Study, out: Path, arguments: argparse.Namespace) -> Outcome:
-    bar: Any = None
-
-    def show(progress: Progress) -> None:
-        nonlocal bar
-        # Made on first use, so that bad input is answered by its message alone.
-        bar = _bar(study.budget) if bar is None else bar
-        fitted = f", {progress.fitted} of {progress.series} crossings found" * (progress.fitted > 0)
-        text = f"round {progress.round}, point {progress.begun} of {progress.points}, {progress.shots:,} shots{fitted}"
-        bar.set_description_str(text, refresh=False)
-        bar.update(min(progress.seconds, study.budget) - bar.n)
-
+    display = _Display(study.budget)
     try:
-        return execute(study, out, workers=arguments.workers, scheduler=arguments.scheduler, show=show)
+        return execute(study, out, workers=arguments.workers, scheduler=arguments.scheduler, show=display.show)
     except KeyboardInterrupt:
-        if bar is not None:
-            bar.write(f"The results so far are in {out}; the same command carries on.", file=sys.stderr)
+        display.close()
+        if out.exists():
+            print(f"The results so far are in {out}; the same command carries on.", file=sys.stderr)
         raise
     finally:
-        if bar is not None:
-            bar.close()
+        display.close()
 
 
 def _given(arguments: argparse.Namespace, keys: Sequence[str]) -> dict[str, Any]:
     return {key: value for key in keys if (value := getattr(arguments, key)) is not None}
 
 
-def _bar(budget: float) -> Any:
-    is_terminal, is_timed = sys.stderr.isatty(), math.isfinite(budget)
-    layout = ("{n:.0f} of {total:.0f} s" + " |{bar:20}|" * is_terminal if is_timed else "{n:.0f} s") + " {desc}"
-    return tqdm(
-        total=budget if is_timed else None,
-        bar_format=layout if is_terminal else layout + "\n",
-        mininterval=0.2 if is_terminal else _LOG_SECONDS,
-        maxinterval=2 * _LOG_SECONDS,
-        miniters=0,
-        delay=0.1,
-        leave=not is_terminal,
-    )
+class _Display:
+    """A bar on a terminal, and a line now and then in a log."""
+
+    def __init__(self, budget: float) -> None:
+        self._budget, self._logged_at = budget, 0.0
+        layout = "{bar:20} {desc}" if math.isfinite(budget) else "{desc}"
+        # The delay lets bad input be answered by its message alone.
+        self._bar = tqdm(total=1, bar_format=layout, disable=None, leave=False, delay=0.1, miniters=0)
+
+    def show(self, progress: Progress) -> None:
+        seconds = f"{progress.seconds:.0f}" + f" of {self._budget:.0f}" * math.isfinite(self._budget)
+        text = f"{seconds} s, round {progress.round}, point {progress.begun} of {progress.points}"
+        text += f", {progress.shots:,} shots" + f", {progress.fitted} of {progress.series} fitted" * (
+            progress.fitted > 0
+        )
+        if not self._bar.disable:
+            self._bar.set_description_str(text, refresh=False)
+            self._bar.update(min(progress.seconds / self._budget, 1) - self._bar.n)
+        elif progress.seconds >= self._logged_at + _LOG_SECONDS:
+            self._logged_at = progress.seconds
+            print(text, file=sys.stderr)
+
+    def close(self) -> None:
+        self._bar.close()

@@ -10,15 +10,13 @@ from typing import Any
 import sinter
 
 from qbp_stim.algebra.validation import require_choice
-from qbp_stim.experiments.points import Points, metadata, metadata_number
+from qbp_stim.experiments.points import FAMILY_WIDE_KEYS, Points, metadata, metadata_number
 from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit, fit_threshold
 
 #: In our own rows, a hash of the circuit at one fixed rate.
 FINGERPRINT = "circuit_hash"
 #: Keys that change from point to point within one family of curves.
 _VARYING = frozenset({"L", "n", "k", "d", "d_proved", "qubits", "rounds", "r", "distance", "p", FINGERPRINT})
-#: Keys that tell families apart, even if each family happens to have a single size.
-_NEVER_VARYING = frozenset({"basis", "noise", "decoder_params"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +52,15 @@ class Curves:
 
 
 def is_ours(row: sinter.TaskStats) -> bool:
-    return metadata(row).keys() >= (_VARYING - {"r", "distance"}) | {"code", "kind", "noise", "basis"}
+    """Whether the row has all the metadata that our runs write."""
+    values = metadata(row)
+    return (
+        all(isinstance(values.get(key), int) and values[key] > 0 for key in ("L", "n", "k", "d", "qubits", "rounds"))
+        and all(isinstance(values.get(key), str) for key in ("code", "kind", "noise", FINGERPRINT))
+        and isinstance(values.get("p"), int | float)
+        and isinstance(values.get("d_proved"), bool)
+        and values.get("basis") in ("X", "Z")
+    )
 
 
 def curve_key(decoder: str, values: Mapping[str, Any], varying: Iterable[str] = _VARYING) -> str:
@@ -70,7 +76,8 @@ def group_curves(
     if not stats:
         raise ValueError("there are no statistics: no file has a complete row, or none was selected")
     known = dict.fromkeys(key for row in stats for key in metadata(row))
-    ours = _VARYING | {size_key, rate_key, *(require_choice(key, "metadata key", known) for key in ignore)}
+    ignorable = [key for key in known if key not in FAMILY_WIDE_KEYS]
+    ours = _VARYING | {size_key, rate_key, *(require_choice(key, "key to ignore", ignorable) for key in ignore)}
     theirs = ours | _followers([row for row in stats if not is_ours(row)], size_key, rate_key)
     groups: defaultdict[str, list[sinter.TaskStats]] = defaultdict(list)
     for row in stats:
@@ -120,4 +127,4 @@ def _followers(stats: Sequence[sinter.TaskStats], size_key: str, rate_key: str) 
         # With one size in the whole file, every key would seem to follow it.
         if len(places[leader]) > 1:
             followers |= {key for key, values in places.items() if all(len(seen) == 1 for seen in values.values())}
-    return followers - _NEVER_VARYING
+    return followers - FAMILY_WIDE_KEYS

@@ -13,8 +13,9 @@ from qbp_stim.experiments.series import Series
 from qbp_stim.experiments.study import Study
 from qbp_stim.experiments.threshold import NoCrossing, ThresholdFit, fit_points
 
-#: With no budget to stop it, a search gives up after this many rounds without a crossing.
-_PATIENCE = 12
+#: With no budget to stop it, a search gives up after this many rounds without a crossing, once its two smallest sizes
+#: have had this many shots each; a slow decoder gets twice the rounds.
+_PATIENCE, _PATIENT_SHOTS = 12, 20_000
 #: A size that would get fewer shots than this at each rate waits for a longer round.
 _FEWEST_SHOTS = 150
 
@@ -55,10 +56,8 @@ class Account:
         try:
             self.fit = fit_points(points) if study.precision or not series.sweep.rates else None
         except NoCrossing:
-            self.fit, self._rounds_without_fit = None, self._rounds_without_fit + 1
-        if self.refusal or self.shortfall() <= 0:
-            return None
-        if study.precision and self._rounds_without_fit > _PATIENCE and math.isinf(study.budget):
+            self.fit = None
+        if self.refusal or self.shortfall() <= 0 or self._is_hopeless(points):
             return None
         if series.sweep.rates:
             step: Step | None = Step(series.sizes, series.sweep.rates)
@@ -117,6 +116,16 @@ class Account:
             Order(self, size, rate, Quota(shots=shots, errors=errors, seconds=max(seconds * share / whole, 0.01)))
             for size, rate, shots, errors, share in wanted
         ]
+
+    def _is_hopeless(self, points: Points) -> bool:
+        """Counts a round if it left no fit, or one without a size that was sampled in its window."""
+        fit = self.fit
+        near = points[(fit.window[0] <= points.rates) & (points.rates <= fit.window[1])] if fit else points
+        self._rounds_without_fit += fit is None or len(fit.sizes) < len(near.distinct_sizes)
+        if math.isfinite(self.study.budget) or not self.study.precision:
+            return False
+        shots = min(points[points.sizes == size].shots.sum() for size in self.series.sizes[:2])
+        return self._rounds_without_fit > _PATIENCE * (1 if shots >= _PATIENT_SHOTS else 2)
 
     def _setup(self, sizes: Sequence[int], rates: Sequence[float]) -> float:
         return len(rates) * sum(self._extrapolated(self.setup_seconds, size) for size in sizes)

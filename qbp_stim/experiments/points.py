@@ -19,6 +19,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 #: A curve this near the failure rate of guessing says nothing about a threshold.
 SATURATION = 0.97
+#: Rows that differ in one of these never belong to one family of curves.
+FAMILY_WIDE_KEYS = frozenset({"decoder name", "decoder_params", "basis", "noise"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +35,17 @@ class Points:
 
     @classmethod
     def from_stats(cls, stats: Iterable["sinter.TaskStats"], size_key: str = "L", rate_key: str = "p") -> Self:
-        """Adds up the rows of each point. Two different experiments at one point are refused, never merged."""
+        """Adds up the rows of each point. Different experiments are refused, never merged."""
         firsts: dict[tuple[float, float], sinter.TaskStats] = {}
         totals: dict[tuple[float, float], Floats] = {}
         for row in stats:
             place = metadata_number(row, size_key), metadata_number(row, rate_key)
-            if differing := _differences(firsts.setdefault(place, row), row):
+            first = firsts.setdefault(place, row)
+            overall = [key for key in _differences(next(iter(firsts.values())), row) if key in FAMILY_WIDE_KEYS]
+            if differing := _differences(first, row) or overall:
                 raise ValueError(
-                    f"the statistics at {size_key} = {place[0]:g}, {rate_key} = {place[1]:g} come from experiments "
-                    f"that differ in {', '.join(differing)}; select those of one family of curves"
+                    f"the statistics at {size_key} = {place[0]:g}, {rate_key} = {place[1]:g} and others come from "
+                    f"experiments that differ in {', '.join(differing)}; select those of one family of curves"
                 )
             totals[place] = totals.get(place, 0) + np.array([row.errors, row.shots - row.discards], dtype=float)
         rows = [
@@ -105,7 +109,7 @@ def metadata_number(row: "sinter.TaskStats", key: str) -> float:
 
 
 def _differences(first: "sinter.TaskStats", second: "sinter.TaskStats") -> list[str]:
-    one, other = ({**metadata(row), "the decoder": row.decoder} for row in (first, second))
+    one, other = ({**metadata(row), "decoder name": row.decoder} for row in (first, second))
     return sorted(key for key in one.keys() | other.keys() if _as_json(one.get(key)) != _as_json(other.get(key)))
 
 

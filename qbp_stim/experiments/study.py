@@ -33,7 +33,7 @@ STUDY_KEYS = (
 )
 DEFAULT_COMPARISON = {"noise": ["capacity", "circuit"], "family": ["xcube", "toric2d", "toric3d", "hgp34"]}
 #: Leaves a slow machine time to write the report within five minutes.
-DEFAULT_BUDGET = "4m"
+DEFAULT_BUDGET = "230s"
 #: Below the thresholds of the default families, yet high enough for failures to be seen.
 _OVERHEAD_RATES = {"capacity": 0.02, "phenomenological": 0.005, "circuit": 0.001}
 _UNITS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}

@@ -49,14 +49,10 @@ def comparison_page(noises: Mapping[str, Sequence[Entry]], run: Mapping[str, Any
 
 
 def _findings(noises: Mapping[str, Sequence[Entry]]) -> Iterator[Html]:
-    items = [
-        tag("li", tag("b", f"{noise} noise. "), sentence)
-        for noise, entries in noises.items()
-        for sentence in summary.conclusions(entries)
-    ]
-    if items:
-        yield tag("p", "At the sizes sampled:")
-        yield tag("ul", *items)
+    for noise, entries in noises.items():
+        if sentences := list(summary.conclusions(entries)):
+            yield tag("p", tag("b", f"Under {noise} noise"), ", at the sizes sampled:")
+            yield tag("ul", *(tag("li", sentence) for sentence in sentences))
 
 
 def _thresholds(noises: Mapping[str, Sequence[Entry]]) -> Iterator[Html]:
@@ -98,7 +94,8 @@ def _curves(noises: Mapping[str, Sequence[Entry]]) -> Iterator[Html]:
     yield tag(
         "p",
         "On the left, the failures per shot of each size, with 95% intervals; the band is the threshold's interval, "
-        "and an arrow is an upper limit. On the right, the fitted points rescaled, which should form one curve.",
+        "and a lone arrowhead is an upper limit. On the right, the data collapse: with distances from the threshold "
+        "scaled by the size to the power 1/ν, the fitted points should form one curve.",
     )
     for noise, entries in noises.items():
         cards = []

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullLocator, ScalarFormatter
 
 from qbp_stim.experiments.comparison import Entry, common_rate
 from qbp_stim.experiments.threshold import NoCrossing
 from qbp_stim.report import wording
-from qbp_stim.report.curve_plots import percent_axis
+from qbp_stim.report.curve_plots import decade_axis, percent_axis
 from qbp_stim.report.style import COLOURS, FAINT, INK, MUTED, plain, series_style, styled_figure
 
 _SECTOR_STYLES = {"X": (COLOURS[0], "o", -0.13), "Z": (COLOURS[1], "s", 0.13)}
@@ -51,11 +51,15 @@ def overhead_figure(noises: Mapping[str, Sequence[Entry]]) -> Figure | None:
             axes.set_title(f"{plain(noise)} noise, p = {wording.percent(rates[noise])}", fontweight="bold")
             for entry in filter(lambda entry: entry.sectors, entries):
                 _draw_overhead(axes, entry, rates[noise], labels.index(_label(entry, everyone)))
-            axes.set(xscale="log", yscale="log", xlabel="physical qubits per logical qubit")
+            axes.set(xscale="log", xlabel="physical qubits per logical qubit")
             axes.set_ylabel("error per logical qubit per round")
             axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axes.xaxis.set_major_formatter(ScalarFormatter())
-            axes.xaxis.set_minor_formatter(NullFormatter())
+            axes.xaxis.set_minor_locator(NullLocator())
+            decade_axis(axes)
+            # Wide enough that some tick is labelled.
+            axes.set_xlim(min(axes.get_xlim()[0], axes.get_xlim()[1] / 4), None)
+            axes.set_ylim(min(axes.get_ylim()[0], axes.get_ylim()[1] / 12), None)
         keys = [Line2D([], [], label=label, **series_style(index)) for index, label in enumerate(labels)]
         figure.legend(handles=keys, loc="outside lower center", ncols=3, handlelength=3)
     return figure

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.markers import CARETDOWNBASE
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from qbp_stim.experiments.curves import Curves
@@ -24,7 +25,7 @@ def curves_figure(curves: Curves) -> Figure:
     """One family's curves, with their collapse beside them."""
     with styled_figure(7.0, 3.1) as figure:
         # A report has dozens of these, and a fixed layout halves the time to draw each.
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         _draw_pair(figure.subplots(1, 2, gridspec_kw=_MARGINS), curves)
     return figure
 
@@ -55,6 +56,17 @@ def percent_axis(axes: Axes, low: float, high: float) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
+def decade_axis(axes: Axes) -> None:
+    """A logarithmic y axis. Its labels are plain text, which draws many times faster than mathematics."""
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _power_of_ten(round(math.log10(value)))))
+    axes.yaxis.set_minor_locator(NullLocator())
+
+
+def _power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")) if exponent else "1"
+
+
 def _draw_pair(axes: Sequence[Axes], curves: Curves) -> None:
     _draw_curves(axes[0], curves)
     if isinstance(curves.fit, ThresholdFit):
@@ -76,15 +88,14 @@ def _draw_curves(axes: Axes, curves: Curves) -> None:
         _error_bars(axes, seen.rates, seen, label=label, **style)
         if len(unseen := own[own.errors == 0]):
             limits = [binomial_rate(0, int(shots)).high for shots in unseen.shots]
-            axes.plot(unseen.rates, limits, linestyle="", marker=r"$\downarrow$", markersize=8, color=style["color"])
+            axes.plot(unseen.rates, limits, linestyle="", marker=CARETDOWNBASE, markersize=6, color=style["color"])
     if isinstance(curves.fit, ThresholdFit):
         axes.axvspan(curves.fit.low, curves.fit.high, color=INK, alpha=0.12, linewidth=0)
         axes.axvline(curves.fit.threshold, color=INK, linewidth=0.7)
-    axes.set_yscale("log")
+    decade_axis(axes)
     bottom, top = axes.get_ylim()
     # At least a decade, so that some tick is labelled. A lone failure's long bar must not squash the rest.
     axes.set_ylim(min(max(bottom, 0.2 * ((points.errors + 1) / points.shots).min()), top / 12), min(1.3, top))
-    axes.yaxis.set_minor_locator(NullLocator())
     percent_axis(axes, points.rates.min() / 1.08, points.rates.max() * 1.08)
     axes.legend(loc="lower right", handlelength=2.2, borderaxespad=0.2)
 
@@ -97,7 +108,7 @@ def _draw_collapse(axes: Axes, curves: Curves, fit: ThresholdFit) -> None:
         scaled = np.log(own.rates / fit.threshold) * (size / fit.sizes[-1]) ** (1 / fit.nu)
         _error_bars(axes, scaled, own, **{**series_style(index), "linestyle": ""})
     axes.axvline(0, color=INK, linewidth=0.7)
-    axes.set(xlabel=r"$\ln(p/p_\mathrm{th})\,(L/L_\mathrm{max})^{1/\nu}$", ylabel="failures per shot")
+    axes.set(xlabel="ln(p / threshold), rescaled by size", ylabel="failures per shot")
     axes.xaxis.set_major_locator(MaxNLocator(5))
 
 

@@ -13,6 +13,7 @@ from qbp_stim.report.tables import markdown_table, printable, text_table
 
 THRESHOLD_HEADER = ("Code", "Kind", "Decoder", "Sizes (X; Z)", "X sector", "Z sector", "Threshold (the lower)")
 OVERHEAD_HEADER = ("Code", "Decoder", "[[n,k,d]]", "Qubits per logical qubit", "Error per logical qubit per round")
+_HIGHER, _LOWER, _UNCLEAR = "Higher than", "Lower than", "The data do not separate it from"
 THRESHOLD_NOTE = "Thresholds are crossings of the failure rate per shot, with 95% intervals."
 
 
@@ -65,14 +66,17 @@ def conclusions(entries: Sequence[Entry]) -> Iterator[str]:
     for entry in entries:
         if entry.identity["kind"] != "fracton" or not (entry.sectors and rivals):
             continue
-        verdicts: dict[str, list[str]] = {"above": [], "below": [], "not told apart from": []}
+        name = f"{wording.code_label(entry, entries)} with {wording.decoder_label(entry, entries)}"
+        if entry.threshold.low is None and entry.threshold.high is None:
+            yield f"{name}: these shots do not locate the threshold."
+            continue
+        verdicts: dict[str, list[str]] = {_HIGHER: [], _LOWER: [], _UNCLEAR: []}
         for rival in rivals:
             label = wording.code_label(rival, entries)
             is_plain = len({each.decoder for each in rivals}) == 1
             verdicts[_verdict(entry, rival)].append(label if is_plain else f"{label} with {rival.decoder}")
-        clauses = "; ".join(f"{verdict} {_listed(names)}" for verdict, names in verdicts.items() if names)
-        name = f"{wording.code_label(entry, entries)} with {wording.decoder_label(entry, entries)}"
-        yield f"{name}: {' '.join(wording.threshold_words(entry)).strip()}. That is {clauses}."
+        sentences = " ".join(f"{verdict} {_listed(names)}." for verdict, names in verdicts.items() if names)
+        yield f"{name}: {' '.join(wording.threshold_words(entry)).strip()}. {sentences}"
 
 
 def terminal_text(noises: Mapping[str, Sequence[Entry]]) -> str:
@@ -136,8 +140,8 @@ def _joined(entries: Sequence[Entry]) -> list[list[str]]:
 def _verdict(entry: Entry, rival: Entry) -> str:
     ours, theirs = entry.threshold, rival.threshold
     if (ours.low or 0) > (theirs.high or 1):
-        return "above"
-    return "below" if (ours.high or 1) < (theirs.low or 0) else "not told apart from"
+        return _HIGHER
+    return _LOWER if (ours.high or 1) < (theirs.low or 0) else _UNCLEAR
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -69,8 +69,8 @@ def sector_words(entry: Entry, basis: str) -> tuple[str, str]:
 
 
 NO_FIT = (
-    "No fit: the curves are not seen to cross, or not sharply enough. Any crossing lies beyond the rate named, "
-    "at which larger codes were clearly better or worse."
+    "No fit: no crossing is seen, or none sharp enough to fit. The rates given are bounds, "
+    "at which larger codes were clearly better (the lower) or worse (the upper)."
 )
 UNSETTLED = (
     "* The crossing drifts with size, or the sizes do not fit one scaling curve: "

@@ -98,7 +98,7 @@ def test_everything_is_redrawn_from_statistics_alone_and_names_stay_text(tmp_pat
     assert [code["threshold"] for code in document["codes"]] == pytest.approx([0.04, 0.07], rel=0.003)
     assert document["thresholds"][3]["threshold"] is None
     assert document["thresholds"][3]["no_crossing"]["better_at"] == 0.09
-    assert re.search(r"X-cube with qbp-bposd: 4\.0\d*% .* below &lt;img", page)
+    assert re.search(r"X-cube with qbp-bposd: 4\.0\d*% .* Lower than &lt;img", page)
     assert "[[1029,39,≤7]]" in page
     assert not tags(page) & {"onerror", "script", "link", "href"}
     assert all(base64.b64decode(data).startswith(b"<?xml") for data in re.findall(r'src="data:.*?,(.*?)"', page))

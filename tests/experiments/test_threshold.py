@@ -121,7 +121,7 @@ def test_rows_of_one_task_add_up_and_discards_are_left_out():
 
 
 def test_different_experiments_are_never_merged():
-    stats = sample(sigmoid, [0.09, 0.1, 0.11], basis="X") + sample(sigmoid, [0.09, 0.1, 0.11], basis="Z")
+    stats = sample(sigmoid, [0.09, 0.1, 0.11], basis="X") + sample(sigmoid, [0.08, 0.12], basis="Z")
     with pytest.raises(ValueError, match="differ in basis"):
         qs.fit_threshold(stats)
 
