@@ -103,17 +103,19 @@ class _Reader:
             refuse("these detectors' coordinates do not fill a lattice")
         self.detectors = detectors
         self.blocks: dict[Axes, list[Indices]] = {}
-        # The last entry stands for no detector.
-        self.prints = np.zeros(model.checks.shape[0] + 1, np.uint64)
         for branch in np.unique(branches):
             members = np.flatnonzero(branches == branch)
             support = tuple(np.flatnonzero(cells[members[0]] % 2).tolist())
             # Any further branches are redundant checks, which tell nothing new about the lattice.
             if len(block := self.blocks.setdefault(support, [])) < max(len(support) - 1, 1):
                 block.append(members)
-                self.prints[detectors[members]] = np.random.default_rng(branch).integers(
-                    2**64, size=len(members), dtype=np.uint64
-                )
+        self.prints = np.random.default_rng(0).integers(2**64, size=model.checks.shape[0] + 1, dtype=np.uint64)
+        # The last entry stands for no detector.
+        self.prints[-1] = 0
+        if sector == "Z":
+            # Qubits flip the redundant checks too, so those are left out of the fingerprints.
+            placed = detectors[np.concatenate([members for block in self.blocks.values() for members in block])]
+            self.prints[np.setdiff1d(np.arange(len(self.prints)), placed)] = 0
         entries = model.checks.tocoo()
         error_prints = np.zeros(len(model.priors), np.uint64)
         np.bitwise_xor.at(error_prints, entries.col, self.prints[entries.row])

@@ -14,6 +14,9 @@ from qbp_stim.decoders.matching import Matching
 from qbp_stim.decoders.model import ErrorModel
 from qbp_stim.decoders.native import BpOsd, Relay
 
+# Few enough that Ctrl-C is heard within seconds, and that the unpacked corrections stay small.
+_SHOTS_PER_CALL = 64
+
 
 @dataclass(frozen=True)
 class Fork(Method):
@@ -51,7 +54,12 @@ class Fork(Method):
             correct = ensemble_corrector(model, lattice, self.legs)
 
         def solve(events: Packed) -> tuple[Packed, Statuses]:
-            corrections, statuses = correct(events)
-            return np.ascontiguousarray(pack((model.observables @ corrections.T).T & 1)), statuses
+            flips = np.empty((len(events), (model.observables.shape[0] + 7) // 8), np.uint8)
+            statuses = np.empty(len(events), np.uint8)
+            for first in range(0, len(events), _SHOTS_PER_CALL):
+                shots = slice(first, first + _SHOTS_PER_CALL)
+                corrections, statuses[shots] = correct(events[shots])
+                flips[shots] = pack((model.observables @ corrections.T).T & 1)
+            return flips, statuses
 
         return solve
