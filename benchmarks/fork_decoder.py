@@ -19,9 +19,11 @@ from qbp_stim.experiments.rates import binomial_rate
 
 SEED = 2601  # The decoder was tuned on others.
 FORK, BASELINE = "qbp-fork", "qbp-bposd"
-SHOTS = {9: 100, 13: 60, 17: 30}
-# Basis: the sector, the threshold to reach and the rates.
-CURVES = {"X": ("fracton", 0.05, (0.048, 0.052, 0.056, 0.06, 0.064)), "Z": ("lineon", 0.11, (0.12, 0.13, 0.14, 0.15))}
+# Basis: the sector, the threshold to reach, the shots a batch at each size, and the rates.
+CURVES = {
+    "X": ("fracton", 0.05, {9: 100, 13: 60, 17: 30}, (0.052, 0.056, 0.06, 0.064)),
+    "Z": ("lineon", 0.11, {5: 500, 9: 100, 13: 60}, (0.12, 0.13, 0.14, 0.15)),
+}
 MOST_MILLISECONDS = 100
 COMPARISON_SHOTS = 40
 COMPARISONS = {
@@ -62,8 +64,8 @@ def collect(batches, path):
     """For each (decoder, case, shots a batch): which shots failed, how many of those were heavier, and the time."""
     jobs = [
         (FORK, ("capacity", basis, L, p), shots)
-        for basis, (_, _, rates) in CURVES.items()
-        for L, shots in SHOTS.items()
+        for basis, (_, _, sizes, rates) in CURVES.items()
+        for L, shots in sizes.items()
         for p in rates
     ]
     jobs += [(name, case, COMPARISON_SHOTS) for case, others in COMPARISONS.items() for name in (FORK, *others)]
@@ -99,8 +101,8 @@ def verdict(met):
 
 
 def report_threshold(totals, basis):
-    sector, target, rates = CURVES[basis]
-    points = {(L, p): totals[FORK, ("capacity", basis, L, p), shots] for L, shots in SHOTS.items() for p in rates}
+    sector, target, sizes, rates = CURVES[basis]
+    points = {(L, p): totals[FORK, ("capacity", basis, L, p), shots] for L, shots in sizes.items() for p in rates}
     stats = []
     for (L, p), total in points.items():
         print(f"{sector} L={L:<2} p={p:<5} {describe(total)}")

@@ -15,7 +15,7 @@ from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
 from qbp_stim.decoders.base import SOLVED, UNEXPLAINED, Packed, Statuses, pack
 from qbp_stim.decoders.fork import _fork
-from qbp_stim.decoders.fork.lattice import MISSING, Axes, Lattice, refuse
+from qbp_stim.decoders.fork.lattice import MISSING, Axes, Lattice
 from qbp_stim.decoders.fork.start import Corrector, corrector, log_odds
 from qbp_stim.decoders.guard import Bits
 from qbp_stim.decoders.model import ErrorModel
@@ -130,10 +130,7 @@ def _splittings(model: ErrorModel, elementary: Indices) -> BinaryMatrix:
     symptoms = model.checks.T.tocsr()
     rows, columns = [np.arange(len(others))], [others]
     for first in range(0, len(others), 1024):
-        parts, statuses = split(pack(symptoms[others[first : first + 1024]].toarray()))
-        if (statuses == UNEXPLAINED).any():
-            refuse("this model has errors that no flips of qubits and measurements on such a lattice add up to")
-        row, part = np.nonzero(parts)
+        row, part = np.nonzero(split(pack(symptoms[others[first : first + 1024]].toarray()))[0])
         rows.append(first + row)
         columns.append(elementary[part])
     return gf2.from_entries(np.concatenate(rows), np.concatenate(columns), (len(others), len(model.priors)))

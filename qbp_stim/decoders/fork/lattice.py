@@ -12,6 +12,7 @@ from typing import NoReturn, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
+from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import Indices
 from qbp_stim.decoders.base import UnsuitableModel
 from qbp_stim.decoders.model import HERALD, KIND, ROUND, ErrorModel
@@ -56,7 +57,7 @@ class Lattice:
         return np.flatnonzero(np.bincount(np.concatenate([grid[grid >= 0] for grid in self.qubits.values()])))
 
 
-def refuse(reason: str) -> NoReturn:
+def _refuse(reason: str) -> NoReturn:
     raise UnsuitableModel(
         f"qbp-fork decodes memories of (p,q,0) products of repetition codes, such as xcube, but {reason}; use qbp-bposd"
     )
@@ -68,26 +69,29 @@ def read_lattice(model: ErrorModel) -> Lattice:
     places = model.coordinates[detectors][:, [*range(_CELL, model.coordinates.shape[1]), ROUND, _BRANCH]]
     p = places.shape[1] - 2
     if not 2 <= p <= _MAX_AXES or not ((places >= 0) & (places < 2**30) & (places == np.round(places))).all():
-        refuse(f"these detectors do not all have whole coordinates on 2 to {_MAX_AXES} axes")
+        _refuse(f"these detectors do not all have whole coordinates on 2 to {_MAX_AXES} axes")
     reader = _Reader(model, sector, detectors, places.astype(np.int64))
     sizes = {len(support) for support in reader.blocks}
     candidates = [reader.best_fit(q) for q in range(1, p) if sizes == {0 if sector == "X" else q + 1}]
     complete = [lattice for lattice in candidates if _is_complete(lattice)]
     if not complete:
-        refuse("the errors of this model are not those of such a lattice")
-    return max(complete, key=lambda lattice: len(lattice.errors))
+        _refuse("the errors of this model are not those of such a lattice")
+    lattice = max(complete, key=lambda lattice: len(lattice.errors))
+    if _has_other_qubits(model, lattice):
+        _refuse("this model has qubits that such a lattice does not")
+    return lattice
 
 
 def _sector(model: ErrorModel) -> tuple[str, Indices]:
     kinds = model.coordinate(KIND)
     if model.coordinates.shape[1] <= _CELL or np.isnan(kinds).any():
-        refuse("these detectors lack the coordinates (x, y, round, kind, branch, c1, ..., cp)")
+        _refuse("these detectors lack the coordinates (x, y, round, kind, branch, c1, ..., cp)")
     if (kinds == HERALD).any():
-        refuse("it makes no use of erasure heralds")
+        _refuse("it makes no use of erasure heralds")
     for sector, check, relation in (("X", _X_CHECK, _X_RELATION), ("Z", _Z_CHECK, _Z_RELATION)):
         if np.isin(kinds, (check, relation)).all() and (kinds == check).any():
             return sector, np.flatnonzero(kinds == check)
-    refuse("it needs detectors of one basis, as qbp-fork:detectors=basis picks them")
+    _refuse("it needs detectors of one basis, as qbp-fork:detectors=basis picks them")
 
 
 class _Reader:
@@ -100,7 +104,7 @@ class _Reader:
         self.indices = np.column_stack([cells // 2, rounds])
         self.extent = tuple((self.indices.max(axis=0) + 1).tolist())
         if math.prod(self.extent) > len(detectors) * 2 ** cells.shape[1]:
-            refuse("these detectors' coordinates do not fill a lattice")
+            _refuse("these detectors' coordinates do not fill a lattice")
         self.detectors = detectors
         self.blocks: dict[Axes, list[Indices]] = {}
         for branch in np.unique(branches):
@@ -183,3 +187,18 @@ def _is_complete(lattice: Lattice) -> bool:
         if unexcused.any():
             return False
     return min(lattice.shape[:-1]) >= 2 and len(lattice.errors) > 0
+
+
+def _has_other_qubits(model: ErrorModel, lattice: Lattice) -> bool:
+    """Whether an error within one round is as likely as a qubit's but is none, as where an input has extra bits."""
+    rounds = model.coordinate(ROUND)
+    symptoms = list(map(frozenset, gf2.supports(model.checks.T.tocsr())))
+    qubits = {symptoms[error] for error in lattice.errors}
+    # In a window's last round, errors that reach into the next look as if they did not.
+    cut_off = rounds.max() if lattice.shape[-1] > 1 else None
+    for error in np.flatnonzero(model.priors >= np.median(model.priors[lattice.errors])):
+        if symptoms[error] not in qubits:
+            seen_in = set(rounds[list(symptoms[error])])
+            if len(seen_in) == 1 and cut_off not in seen_in:
+                return True
+    return False
