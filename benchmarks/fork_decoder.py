@@ -115,7 +115,7 @@ def report_threshold(totals, basis):
             f"{fit.p_value:.2f}; the target of {target:.0%} is {verdict(fit.low >= target)}"
         )
     except qs.NoCrossing as reason:
-        print(f"no threshold: {reason}")
+        print(f"{reason}; the target of {target:.0%} is {verdict((reason.better_at or 0) >= target)}")
     slowest = max(milliseconds(points[13, p]) for p in rates)
     limit = f"; the limit of {MOST_MILLISECONDS} is {verdict(slowest <= MOST_MILLISECONDS)}" if basis == "X" else ""
     print(f"at most {slowest:.0f} ms of CPU a shot at L = 13{limit}\n")

@@ -90,7 +90,8 @@ def _other_moves(model: ErrorModel, lattice: Lattice) -> BinaryMatrix:
     candidates = [*_delays(lattice, measurements, len(model.priors)), _splittings(model, elementary)]
     moves = gf2.stack(candidates, len(model.priors))
     silent = np.diff(gf2.multiply(moves, model.checks.T).indptr) == 0
-    return moves[silent & (np.diff(moves.indptr) > 0)]
+    useful: BinaryMatrix = moves[silent & (np.diff(moves.indptr) > 0)]
+    return useful
 
 
 def _measurement_errors(model: ErrorModel, lattice: Lattice) -> Indices:
@@ -128,7 +129,8 @@ def _splittings(model: ErrorModel, elementary: Indices) -> BinaryMatrix:
     others = np.setdiff1d(np.arange(len(model.priors)), elementary)
     split = corrector(ErrorModel(model.checks[:, elementary], 0.01))
     symptoms = model.checks.T.tocsr()
-    rows, columns = [np.arange(len(others))], [others]
+    rows: list[Indices] = [np.arange(len(others))]
+    columns = [others]
     for first in range(0, len(others), 1024):
         row, part = np.nonzero(split(pack(symptoms[others[first : first + 1024]].toarray()))[0])
         rows.append(first + row)

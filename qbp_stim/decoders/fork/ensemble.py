@@ -10,7 +10,7 @@ from scipy import sparse
 from qbp_stim.decoders.base import CONVERGED, UNEXPLAINED, Packed, Statuses, pack, unpack
 from qbp_stim.decoders.fork import _fork
 from qbp_stim.decoders.fork.lattice import Lattice
-from qbp_stim.decoders.fork.start import Corrector, corrector, log_odds
+from qbp_stim.decoders.fork.start import Corrector, corrector, effects, log_odds
 from qbp_stim.decoders.guard import Bits
 from qbp_stim.decoders.model import ErrorModel
 
@@ -29,7 +29,7 @@ def ensemble_corrector(model: ErrorModel, lattice: Lattice, legs: int) -> Correc
         events = unpack(packed, model.checks.shape[0])
         corrections = np.empty((len(events), len(weights)), np.uint8)
         cells.propagate(np.ascontiguousarray((to_patterns @ events.T).T), corrections, legs=legs)
-        residues = events ^ ((model.checks @ corrections.T).T & 1)
+        residues = events ^ effects(model.checks, corrections)
         unfinished = np.flatnonzero(residues.any(axis=1))
         statuses = np.full(len(events), CONVERGED, np.uint8)
         # Where the runs left something unexplained, BP-OSD mends that or starts again, whichever is lighter.

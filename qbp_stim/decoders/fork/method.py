@@ -9,7 +9,7 @@ from qbp_stim.decoders.base import Method, Packed, Solver, Statuses, pack
 from qbp_stim.decoders.fork.annealing import annealing_corrector
 from qbp_stim.decoders.fork.ensemble import ensemble_corrector
 from qbp_stim.decoders.fork.lattice import read_lattice
-from qbp_stim.decoders.fork.start import corrector
+from qbp_stim.decoders.fork.start import corrector, effects
 from qbp_stim.decoders.matching import Matching
 from qbp_stim.decoders.model import ErrorModel
 from qbp_stim.decoders.native import BpOsd, Relay
@@ -59,7 +59,7 @@ class Fork(Method):
             for first in range(0, len(events), _SHOTS_PER_CALL):
                 shots = slice(first, first + _SHOTS_PER_CALL)
                 corrections, statuses[shots] = correct(events[shots])
-                flips[shots] = pack((model.observables @ corrections.T).T & 1)
+                flips[shots] = pack(effects(model.observables, corrections))
             return flips, statuses
 
         return solve

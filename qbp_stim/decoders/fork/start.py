@@ -7,6 +7,7 @@ import numpy as np
 import numpy.typing as npt
 from scipy import sparse, special
 
+from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.decoders.base import Method, Packed, Statuses, unpack
 from qbp_stim.decoders.guard import Bits
 from qbp_stim.decoders.model import ErrorModel
@@ -26,6 +27,11 @@ def corrector(model: ErrorModel, method: Method = _BP_OSD) -> Corrector:
         return unpack(corrections, len(model.priors)), statuses
 
     return correct
+
+
+def effects(matrix: BinaryMatrix, corrections: Bits) -> Bits:
+    """The detectors or observables that each correction flips."""
+    return np.asarray(matrix @ corrections.T).T & 1
 
 
 def log_odds(priors: npt.NDArray[np.float64]) -> npt.NDArray[np.float64]:

@@ -99,8 +99,8 @@ void Annealer::flip_loops(const Landscape::Bundle& bundle, uint32_t direction, T
     Lanes prices = finder_.search(torus, step, track);
     for (uint32_t lane = 0; lane < bundle.sheets; lane++) {
         uint32_t changed = bundle.classes[direction][lane];
-        // A loop is taken only once the plaquettes' heat has made it free. A class is then left at a rate inverse to
-        // its total probability, which a loop taken by Metropolis's rule at its cheapest would ignore.
+        // A loop is taken only once the plaquettes' heat has made it free. A class is then left more slowly the more
+        // corrections it has, which Metropolis's rule on the cheapest loop alone would ignore.
         double allowance = random_.below(2) + (classes_[changed] == targets_[changed] ? -pull : pull);
         if (prices[lane] < allowance && finder_.flip(lane)) classes_[changed] ^= 1;
     }
