@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
+from qbp_stim.algebra.gf2 import Indices
 from qbp_stim.decoders.model import ErrorModel
 
 #: One row a shot, eight bits to a byte, the first bit lowest: the form that Stim and sinter use.
@@ -51,3 +52,9 @@ def pack(bits: npt.ArrayLike) -> Packed:
 
 def unpack(packed: Packed, width: int) -> npt.NDArray[np.uint8]:
     return np.unpackbits(packed, axis=-1, count=width, bitorder="little")
+
+
+def take_bits(packed: Packed, positions: Indices) -> Packed:
+    """The chosen bits of each shot. A few shots are unpacked at a time, so that long histories take little memory."""
+    parts = np.array_split(packed, 1 + packed.size // 1_000_000)
+    return np.concatenate([pack(unpack(part, 8 * packed.shape[1]).take(positions, axis=1)) for part in parts])

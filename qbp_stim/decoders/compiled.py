@@ -13,7 +13,7 @@ from scipy import sparse
 
 from qbp_stim.algebra.gf2 import Indices
 from qbp_stim.algebra.validation import require_integer
-from qbp_stim.decoders.base import CONVERGED, UNEXPLAINED, Packed, Solver, Statuses, pack, unpack
+from qbp_stim.decoders.base import CONVERGED, UNEXPLAINED, Packed, Solver, Statuses, pack, take_bits, unpack
 from qbp_stim.decoders.model import ErrorModel
 
 # Enough to keep the kernel's lanes full, and few enough that Ctrl-C is heard and unpacked copies stay small.
@@ -83,9 +83,7 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
 
     def _solve(self, solver: Solver, events: Packed, threads: int) -> tuple[Packed, Statuses]:
         def solve(part: Packed) -> tuple[Packed, Statuses]:
-            if self._kept is not None:
-                part = pack(unpack(part, self._detector_count).take(self._kept, axis=1))
-            return solver(part)
+            return solver(part if self._kept is None else take_bits(part, self._kept))
 
         if threads == 1 and len(events) <= _SHOTS_PER_CALL:
             return solve(events)

@@ -1,8 +1,9 @@
 """Finds the detectors that guard the observables, in a circuit that has both X and Z detectors.
 
-Belief propagation is faster and more accurate without the others, because Y errors tie the two kinds together in
-many short cycles.
+Decoding is faster without the others, and matching becomes possible, at the price of what Y errors tell about both.
 """
+
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -20,10 +21,10 @@ def memory_basis_detectors(model: ErrorModel) -> Indices:
     """The detectors of the observables' basis, with any heralds. All of them, if no others can be spared."""
     kinds = model.coordinate(KIND)
     if np.isin(kinds, (HERALD, *_X_KINDS, *_Z_KINDS)).all():
-        choices = [np.isin(kinds, (HERALD, *basis)) for basis in (_X_KINDS, _Z_KINDS)]
-        sufficient = [kept for kept in choices if _sees_every_logical_error(model, kept & (kinds != HERALD))]
-        if len(sufficient) == 1:
-            return np.flatnonzero(sufficient[0])
+        x, z = np.isin(kinds, _X_KINDS), np.isin(kinds, _Z_KINDS)
+        sufficient = [basis for basis in (x, z) if _sees_every_logical_error(model, basis)]
+        if len(sufficient) == 1 and _are_bases(model, sufficient[0], (x | z) & ~sufficient[0]):
+            return np.flatnonzero(sufficient[0] | (kinds == HERALD))
     kept = _linked_to_observables(model) | (kinds == HERALD)
     return np.flatnonzero(kept) if _sees_every_logical_error(model, kept) else np.arange(len(kinds))
 
@@ -32,6 +33,25 @@ def _sees_every_logical_error(model: ErrorModel, kept: npt.NDArray[np.bool_]) ->
     """Whether each error that flips an observable, and that any check notices, is noticed by those kept."""
     noticed = model.checks[model.coordinate(KIND) != HERALD].indices
     return bool(np.isin(np.intersect1d(model.observables.indices, noticed), model.checks[kept].indices).all())
+
+
+def _are_bases(model: ErrorModel, kept: npt.NDArray[np.bool_], dropped: npt.NDArray[np.bool_]) -> bool:
+    """Whether each error that both sides see has a part, on one side, that is an error by itself, as a Y error has.
+
+    A fourth coordinate that counts time or space fails this.
+    """
+    effects, observables = model.effects(), np.ones(model.observables.shape[0], bool)
+    inside = _fingerprints(effects, np.r_[kept, observables])
+    outside = _fingerprints(effects, np.r_[dropped, ~observables])
+    whole = np.r_[np.zeros(1, np.uint64), inside + outside]
+    return bool((np.isin(inside, whole) | np.isin(outside, whole)).all())
+
+
+def _fingerprints(effects: "sparse.csc_matrix[Any]", rows: npt.NDArray[np.bool_]) -> npt.NDArray[np.uint64]:
+    """For each column, the sum of random numbers for the chosen rows. Fingerprints add as disjoint sets do."""
+    numbers = np.random.default_rng(0).integers(2**64, size=len(rows), dtype=np.uint64)
+    fingerprints: npt.NDArray[np.uint64] = effects.T.astype(np.uint64) @ (numbers * rows)
+    return fingerprints
 
 
 def _linked_to_observables(model: ErrorModel) -> npt.NDArray[np.bool_]:
@@ -56,10 +76,7 @@ def _splits_in_two(effects: "sparse.csc_matrix[np.int64]") -> npt.NDArray[np.boo
     errors = np.flatnonzero(sizes)
     if not len(errors):
         return splits
-    # A column's fingerprint is the sum of random numbers for its rows, so fingerprints add as disjoint sets do.
-    fingerprints = effects.T.astype(np.uint64) @ np.random.default_rng(0).integers(
-        2**64, size=effects.shape[0], dtype=np.uint64
-    )
+    fingerprints = _fingerprints(effects, np.ones(effects.shape[0], bool))
     known = np.sort(fingerprints[errors])
     first_rows = effects.indices[effects.indptr[errors]]
     order = np.argsort(first_rows, kind="stable")

@@ -57,11 +57,7 @@ class ErrorModel:
         """
         if not isinstance(dem, stim.DetectorErrorModel):
             raise ValueError(f"expected a stim.DetectorErrorModel, got {type(dem).__name__}")
-        size = max(dem.num_errors, dem.num_detectors, dem.num_observables)
-        if size > MAX_MODEL_SIZE:
-            raise ValueError(
-                f"this model has {size:,} errors, detectors or observables, above the limit of {MAX_MODEL_SIZE:,}"
-            )
+        require_model_size(max(dem.num_errors, dem.num_detectors, dem.num_observables), "this model")
         kinds, values = _error_tokens(dem)
         errors, error_count = np.cumsum(kinds == 0) - 1, int(np.sum(kinds == 0))
         checks, observables = (
@@ -123,6 +119,11 @@ class ErrorModel:
             observables=self.observables[:, kept],
             coordinates=self.coordinates,
         )
+
+
+def require_model_size(size: int, name: str) -> None:
+    if size > MAX_MODEL_SIZE:
+        raise ValueError(f"{name} has {size:,} errors, detectors or observables, above the limit of {MAX_MODEL_SIZE:,}")
 
 
 def _as_priors(priors: Any, errors: int) -> npt.NDArray[np.float64]:

@@ -1,87 +1,90 @@
 """Sliding windows: decode a few rounds, keep the errors that start in the oldest of them, and move on."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
+from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import Indices
 from qbp_stim.decoders.base import Method, Packed, Solver, Statuses, pack, unpack
 from qbp_stim.decoders.model import ROUND, ErrorModel
+from qbp_stim.decoders.rounds import detector_rounds, earliest
 
 
 @dataclass(frozen=True)
 class _Window:
+    """A shot's state is its packed events and then its packed observables. A window unpacks its own bytes alone."""
+
+    octets: Indices
+    #: The places among those bits of what the solver reads, and of the later detectors and observables it flips.
     detectors: Indices
-    #: What the solver's outputs stand for: later detectors and, numbered after all detectors, observables.
     targets: Indices
     solver: Solver
+
+    def advance(self, state: Packed) -> Statuses:
+        bits = unpack(state.take(self.octets, axis=1), 8 * len(self.octets))
+        flips, statuses = self.solver(pack(bits[:, _as_slice(self.detectors)]))
+        bits[:, self.targets] ^= unpack(flips, len(self.targets))
+        state[:, self.octets] = pack(bits)
+        return statuses
 
 
 def windowed_solver(method: Method, model: ErrorModel, length: int, commit: int) -> Solver:
     """Decodes `length` rounds at a time and advances by `commit`."""
     rounds = detector_rounds(model)
     round_count, detector_count = int(rounds.max(initial=0)) + 1, len(rounds)
+    observable_count, event_bytes = model.observables.shape[0], (detector_count + 7) // 8
     effects = model.effects()
     # An error that no detector sees belongs to the last window.
-    first_rounds = np.full(effects.shape[1], round_count - 1)
-    entries = model.checks.tocoo()
-    np.minimum.at(first_rounds, entries.col, rounds[entries.row])
-    target_rounds = np.r_[rounds, np.full(model.observables.shape[0], round_count)]
+    first_rounds = earliest(model.checks, rounds, default=round_count - 1)
+    row_rounds = np.r_[rounds, np.full(observable_count, round_count)]
+    row_bits = np.r_[np.arange(detector_count), 8 * event_bytes + np.arange(observable_count)]
+    detectors_in, errors_in = _by_round(rounds), _by_round(first_rounds)
 
     windows = []
     solvers: dict[bytes, Solver] = {}
     # A perfect final readout has no errors of its own to explain its events, so it is never a window by itself.
-    starts = range(0, max(round_count - max(length, 2), 0) + commit, commit)
+    starts = range(0, max(1, min(round_count - length + commit, round_count - 1)), commit)
     for start in starts:
         settled, stop = (round_count, round_count) if start == starts[-1] else (start + commit, start + length)
-        detectors = np.flatnonzero((rounds >= start) & (rounds < stop))
-        errors = np.flatnonzero((first_rounds >= start) & (first_rounds < stop))
-        columns = effects[:, errors].tocsr()
-        committed = sparse.csr_matrix(columns.multiply(first_rounds[errors] < settled))
-        committed.eliminate_zeros()
-        targets = np.flatnonzero((np.diff(committed.indptr) > 0) & (target_rounds >= settled))
-        coordinates = model.coordinates[detectors]
-        coordinates[:, ROUND : ROUND + 1] -= coordinates[:1, ROUND : ROUND + 1]
-        piece = ErrorModel(
-            columns[detectors], model.priors[errors], observables=committed[targets], coordinates=coordinates
+        detectors, errors = detectors_in(start, stop), errors_in(start, stop)
+        entries = effects[:, errors].tocoo()
+        rows, columns = entries.row, entries.col
+        seen = row_rounds[rows] < stop
+        committed = (first_rounds[errors[columns]] < settled) & (row_rounds[rows] >= settled)
+        targets = np.unique(rows[committed])
+        checks, observables = (
+            gf2.from_entries(np.searchsorted(among, rows[chosen]), columns[chosen], (len(among), len(errors)))
+            for among, chosen in ((detectors, seen), (targets, committed))
         )
+        coordinates = model.coordinates[detectors]
+        coordinates[:, ROUND : ROUND + 1] = rounds[detectors, None] - start
+        piece = ErrorModel(checks, model.priors[errors], observables=observables, coordinates=coordinates)
         # The windows in the middle of a memory are all alike, and share one solver and its working memory.
         if (key := _digest(piece)) not in solvers:
             solvers[key] = method.solver(piece.merged())
-        windows.append(_Window(detectors, targets, solvers[key]))
+        bits = row_bits[np.r_[detectors, targets]]
+        octets, places = np.unique(bits // 8, return_inverse=True)
+        read, flipped = np.split(8 * places + bits % 8, [len(detectors)])
+        windows.append(_Window(octets, read, flipped, solvers[key]))
 
     def solve(events: Packed) -> tuple[Packed, Statuses]:
-        state = np.zeros((len(events), len(target_rounds)), np.uint8)
-        state[:, :detector_count] = unpack(events, detector_count)
+        state = np.hstack([events, np.zeros((len(events), (observable_count + 7) // 8), np.uint8)])
         worst = np.zeros(len(events), np.uint8)
         for window in windows:
-            flips, statuses = window.solver(pack(state[:, _as_slice(window.detectors)]))
-            state[:, window.targets] ^= unpack(flips, len(window.targets))
-            np.maximum(worst, statuses, out=worst)
-        return pack(state[:, detector_count:]), worst
+            np.maximum(worst, window.advance(state), out=worst)
+        return state[:, event_bytes:].copy(), worst
 
     return solve
 
 
-def detector_rounds(model: ErrorModel) -> Indices:
-    """Each detector's round, counted from 0: by its third coordinate or, failing that, by its number."""
-    times = model.coordinate(ROUND)
-    if not np.isnan(times).any():
-        return np.unique(times, return_inverse=True)[1]
-    # Detectors are declared in order of time. Cut them into the shortest runs that no error reaches across.
-    columns = model.checks.tocsc()
-    seen = np.flatnonzero(np.diff(columns.indptr))
-    reach = np.arange(len(times))
-    np.maximum.at(reach, columns.indices[columns.indptr[seen]], columns.indices[columns.indptr[seen + 1] - 1])
-    reach = np.maximum.accumulate(reach)
-    rounds = np.zeros(len(times), np.int64)
-    end = reach[0] + 1 if len(times) else 0
-    while end < len(times):
-        rounds[end:] += 1
-        end = max(reach[end - 1], end) + 1
-    return rounds
+def _by_round(rounds: Indices) -> Callable[[int, int], Indices]:
+    """Looks up the positions whose round is in a range, at a cost that does not grow with the whole history."""
+    order = np.argsort(rounds, kind="stable")
+    ordered = rounds[order]
+    return lambda start, stop: np.sort(order[slice(*np.searchsorted(ordered, (start, stop)))])
 
 
 def _as_slice(indices: Indices) -> Indices | slice:
@@ -92,9 +95,10 @@ def _as_slice(indices: Indices) -> Indices | slice:
 
 
 def _digest(model: ErrorModel) -> bytes:
+    """Coordinates are left out: they only describe the matrices, and any of them may count time."""
     digest = hashlib.sha256(repr(model).encode())
     for matrix in (model.checks, model.observables):
         digest.update(matrix.indptr.tobytes() + matrix.indices.tobytes())
     # Stim's sums differ in their last digits from round to round.
-    digest.update(model.priors.astype(np.float32).tobytes() + model.coordinates.tobytes())
+    digest.update(model.priors.astype(np.float32).tobytes())
     return digest.digest()

@@ -11,9 +11,9 @@ import stim
 from scipy.special import stdtrit
 
 from qbp_stim.algebra.validation import require_choice, require_integer, require_real
-from qbp_stim.decoders.base import Packed, pack, unpack
+from qbp_stim.decoders.base import Packed, take_bits
 from qbp_stim.decoders.memory_basis import memory_basis_detectors
-from qbp_stim.decoders.model import ErrorModel
+from qbp_stim.decoders.model import ErrorModel, require_model_size
 from qbp_stim.experiments.rates import Rate, binomial_rate
 
 #: The limit on the shots held in memory, in bytes.
@@ -77,19 +77,21 @@ def sample_workload(name: str, circuit: stim.Circuit, *, shots: int, seed: int, 
     require_choice(detectors, "choice of detectors", ("all", "basis"))
     if not circuit.num_observables:
         raise ValueError(f"{name} has no OBSERVABLE_INCLUDE, so a decoder has nothing to predict")
+    require_model_size(max(circuit.num_detectors, circuit.num_observables), name)
     shot_bytes = (circuit.num_detectors + circuit.num_observables) // 8 + 2
     shots = require_integer(shots, f"shots of {name}", minimum=1, maximum=MAX_SAMPLE_BYTES // shot_bytes)
     seed = require_integer(seed, "seed", minimum=0, maximum=2**64 - 1)
     dem = _error_model(name, circuit)
+    require_model_size(dem.num_errors, name)
+    if not dem.num_errors:
+        raise ValueError(f"{name} has no noise that flips a detector or an observable, so there is nothing to decode")
     events, flips = circuit.compile_detector_sampler(seed=seed).sample(
         shots, separate_observables=True, bit_packed=True
     )
     if detectors == "basis":
         model = ErrorModel.from_dem(dem)
         kept = memory_basis_detectors(model)
-        dem = model.on_detectors(kept).to_dem()
-        parts = np.array_split(events, math.ceil(shots / _LARGEST_BATCH))
-        events = np.concatenate([pack(unpack(part, circuit.num_detectors).take(kept, axis=1)) for part in parts])
+        dem, events = model.on_detectors(kept).to_dem(), take_bits(events, kept)
     return Workload(name, dem, np.ascontiguousarray(events), flips)
 
 

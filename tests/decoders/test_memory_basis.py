@@ -71,3 +71,21 @@ def test_nothing_is_dropped_where_the_observables_need_both_kinds():
 def test_other_peoples_circuits(name, count, shared_data):
     model = model_of(stim.Circuit.from_file(shared_data / "circuits" / f"{name}.stim"))
     assert len(memory_basis_detectors(without_coordinates(model))) == count
+
+
+def test_a_fourth_coordinate_that_counts_rounds_is_not_taken_for_the_kind():
+    # No error that flips an observable waits for the perfect readout, round 3, to be seen.
+    model = model_of(qs.memory_circuit(qs.toric(3, 3), noise=qs.noise_model("phenomenological", 0.01), rounds=3))
+    x_y_z_t = model.coordinates[:, [5, 6, 7, 2]]
+    moved = qs.ErrorModel(model.checks, model.priors, observables=model.observables, coordinates=x_y_z_t)
+    assert len(memory_basis_detectors(moved)) == len(x_y_z_t)
+
+
+@pytest.mark.parametrize("noise", ["circuit:bias=0", "si1000:bias=inf", "capacity:data=0,erasure=p"])
+@pytest.mark.parametrize(("basis", "kind"), [("X", 0), ("Z", 3)])
+def test_the_kinds_are_believed_where_some_pauli_errors_never_happen(noise, basis, kind):
+    circuit = qs.memory_circuit(
+        qs.toric(2, 3), noise=qs.noise_model(noise, 0.01), rounds=3, basis=basis, detectors="all"
+    )
+    expected = [index for index, place in circuit.get_detector_coordinates().items() if place[3] in (kind, -1)]
+    assert memory_basis_detectors(model_of(circuit)).tolist() == expected
