@@ -4,7 +4,7 @@ import argparse
 import importlib
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -110,25 +110,45 @@ def _custom_decoders(text: str) -> dict[str, sinter.Decoder]:
         make_decoders = getattr(importlib.import_module(module), function)
     except (ImportError, AttributeError, TypeError, ValueError) as error:
         raise ValueError(f"--custom-decoders needs MODULE:FUNCTION on Python's path, got {text!r}: {error}") from None
-    return dict(make_decoders())
+    decoders = make_decoders() if callable(make_decoders) else None
+    if not isinstance(decoders, Mapping) or not all(hasattr(d, "compile_decoder_for_dem") for d in decoders.values()):
+        raise ValueError(f"--custom-decoders needs a function that returns {{name: sinter.Decoder}}; {text!r} does not")
+    return dict(decoders)
 
 
 def _circuits(arguments: argparse.Namespace) -> Iterator[tuple[str, stim.Circuit]]:
     for path in arguments.circuits:
-        text = read_text(path)
-        try:
-            yield path, stim.Circuit(text)
-        except (ValueError, IndexError) as error:
-            raise ValueError(f"{path} is not a Stim circuit: {str(error).splitlines()[0]}") from None
+        yield path, _read_circuit(path)
     for family in map(code_family, arguments.code):
-        for size in map(family.size, arguments.sizes or [None]):
+        for size in map(family.size, [None] if family.is_single or not arguments.sizes else arguments.sizes):
             code = family.code(size, max_size=arguments.max_size)
             for rate in arguments.rates:
                 noise, rounds = noise_model(arguments.noise, rate), arguments.rounds
                 if rounds is None:
                     rounds = 1 if noise.level == "capacity" else family.rounds(size, max_size=arguments.max_size)
-                name = f"{family.name} L={size}, {noise.name} p={rate:g}, {arguments.basis}, rounds={rounds}"
+                member = family.name + f" L={size}" * (not family.is_single)
+                duration = f", rounds={rounds}" * (noise.level != "capacity")
+                name = f"{member}, {noise.name} p={rate!r}, {arguments.basis}{duration}"
                 yield name, memory_circuit(code, noise=noise, rounds=rounds, basis=arguments.basis)
+
+
+def _read_circuit(path: str) -> stim.Circuit:
+    text = read_text(path)
+    if isinstance(circuit := _parse(text), stim.Circuit):
+        return circuit
+    # Stim does not say where. A fault that no line shows by itself is in the braces of a loop.
+    for number, line in enumerate(text.split("\n"), start=1):
+        if "{" not in line and "}" not in line and _parse(line) == circuit:
+            raise ValueError(f"{path} is not a Stim circuit: line {number}: {circuit}")
+    raise ValueError(f"{path} is not a Stim circuit: {circuit}")
+
+
+def _parse(text: str) -> stim.Circuit | str:
+    """The circuit, or Stim's complaint."""
+    try:
+        return stim.Circuit(text)
+    except (ValueError, IndexError) as error:
+        return str(error).splitlines()[0]
 
 
 def _record(workload: str, measurement: Measurement) -> dict[str, Any]:

@@ -23,6 +23,12 @@ def test_files_and_named_codes_give_a_table_and_a_plot(cli, circuit_file, tmp_pa
     assert "$x_1$.stim" in (tmp_path / "plot.svg").read_text().replace("\\$", "$")
 
 
+def test_sizes_apply_to_the_families_and_not_to_a_single_code_beside_them(cli):
+    options = "--code toric2d hgp:hamming3 --sizes 3 4 --noise capacity --shots 10 --decoder qbp-bposd --json"
+    workloads = [row["workload"] for row in json.loads(cli("benchmark", *options.split())[1])]
+    assert [name.partition(",")[0] for name in workloads] == ["toric2d L=3", "toric2d L=4", "hgp:hamming3"]
+
+
 def test_every_decoder_gets_the_same_shots(cli, circuit_file, tmp_path, monkeypatch):
     (tmp_path / "my_decoders.py").write_text(
         "import sinter\ndef make(): return {'mine': sinter.BUILT_IN_DECODERS['vacuous']}"
@@ -46,7 +52,12 @@ def test_a_decoder_out_of_time_reports_only_the_shots_that_it_decoded(cli, circu
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        ("HELLO 1", "", "is not a Stim circuit"),
+        ("REPEAT 2 {\nH 0\n}\nHELLO 1", "", "is not a Stim circuit: line 4"),
+        ("REPEAT 2 {\nH 0", "", "is not a Stim circuit"),
+        (CIRCUIT.without_noise(), "", "has no noise"),
+        ("REPEAT 30000000 {\nM(0.1) 0\nDETECTOR rec[-1]\n}\nOBSERVABLE_INCLUDE(0) rec[-1]", "--shots 1", "the limit"),
+        (CIRCUIT, "--custom-decoders os:sep", "needs a function"),
+        (CIRCUIT, "--custom-decoders os:getcwd", "needs a function"),
         ("M 0\nDETECTOR rec[-1]", "", "nothing to predict"),
         ("H 0\nM 0\nOBSERVABLE_INCLUDE(0) rec[-1]", "", "non-deterministic"),
         (CIRCUIT, "--decoder qbp-rely", "did you mean 'qbp-relay'"),
