@@ -13,6 +13,9 @@ from qbp_stim.codes.files.source import FormatError, Line, bit, is_count, number
 _INDEX_NAMES = ("", "index", "unnamed: 0")
 _ENTRY = re.compile(r"[01]+|nan|[+-]?inf|n/?a|none|null|\?", re.IGNORECASE)
 
+# A letter, a digit that is no bit, or a rule. Without one, a line is a row in a notation that is not known.
+_TITLE_MARK = re.compile(r"[^\W\d_]|[2-9]|[-=_*~]{3}")
+
 
 class Row(NamedTuple):
     line: int
@@ -46,10 +49,15 @@ def is_title(line: Line, below: Line) -> bool:
     cells = [cell for cell in split_cells(re.sub(r"[\[\]{}]", "", line.text)) if cell]
     if cells and all(number(cell) is not None for cell in cells):
         return False
+    if not _TITLE_MARK.search(line.text):
+        return False
+    width = len(split_cells(below.text))
+    if len(cells) == width and all(len(cell) == 1 for cell in cells) and {*cells} & {"0", "1"}:
+        return False
     if len(cells) == 1:
         cells = list(cells[0])
     bits = sum(number(cell) in (0, 1) or bool(_ENTRY.fullmatch(cell)) for cell in cells)
-    return 2 * bits < len(cells) or (2 * bits == len(cells) != len(split_cells(below.text)))
+    return 2 * bits < len(cells) or (2 * bits == len(cells) != width)
 
 
 def parse_dense(lines: Sequence[Line], heading: str) -> BinaryMatrix:
