@@ -57,20 +57,27 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for basis, bounds in (summary["distance"] or {}).items():
         yield f"{basis} distance", _bounds(bounds)
     if circuit := summary.get("circuit"):
-        yield from _circuit_rows(circuit)
+        proved = min((bounds["lower"] for bounds in (summary["distance"] or {}).values()), default=0)
+        yield from _circuit_rows(circuit, proved)
     for note in summary["notes"]:
         yield "note", note
 
 
-def _circuit_rows(circuit: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _circuit_rows(circuit: Mapping[str, Any], proved_distance: int) -> Iterator[tuple[str, str]]:
     yield "schedule", f"{circuit['schedule']}, {circuit['layers']} CNOT layers a round"
     for basis, bounds in circuit["distance"].items():
         yield f"{basis} memory", f"circuit distance {_bounds(bounds)}"
-    if deeper := circuit.get("deeper"):
-        yield "note", f"hook errors cost distance here; --schedule {deeper['schedule']} keeps more of it:"
-        yield from _circuit_rows(deeper)
-    elif "deeper" in circuit:
-        yield "note", "hook errors cost distance here, and no deeper schedule was found to keep more of it"
+    if "deeper" not in circuit:
+        return
+    is_certain = any(bounds["upper"] < proved_distance for bounds in circuit["distance"].values())
+    loss = f"hook errors {'cost' if is_certain else 'may cost'} distance here"
+    if deeper := circuit["deeper"]:
+        lower = min(bounds["lower"] for bounds in deeper["distance"].values())
+        keeps = "keeps" if any(bounds["upper"] < lower for bounds in circuit["distance"].values()) else "may keep"
+        yield "note", f"{loss}; --schedule {deeper['schedule']} {keeps} more of it:"
+        yield from _circuit_rows(deeper, proved_distance)
+    else:
+        yield "note", f"{loss}, and no deeper schedule was found to keep more of it"
 
 
 def _bounds(bounds: Mapping[str, int]) -> str:

@@ -1,5 +1,6 @@
 """The fork complex of a product: one branch for each solution of the bootstrap equation on each support."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,7 +50,7 @@ class Branch:
             block = structure.block(support, start)
             cells = np.arange(block.start, block.stop).reshape(block.shape)
             cells = np.moveaxis(cells, in_sheet, range(-len(in_sheet), 0))
-            return cells.reshape(-1, int(np.prod(cells.shape[-len(in_sheet) :])))
+            return cells.reshape(math.prod(cells.shape[: -len(in_sheet)]), math.prod(cells.shape[-len(in_sheet) :]))
 
         starts = {block.support: block.start for block in structure.qubit_blocks}
         faces = [tuple(axis for axis in self.support if axis != lowered) for lowered in (j, i)]

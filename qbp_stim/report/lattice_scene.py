@@ -66,7 +66,7 @@ class Scene:
         if not blocks:
             raise ValueError(f"this code has no {basis} checks")
         index = central_box(blocks[0], [])[0] if index is None else index
-        index = require_integer(index, f"the number of an {basis} check", minimum=0, maximum=checks.shape[0] - 1)
+        index = require_integer(index, f"the row of the {basis} check", minimum=0, maximum=checks.shape[0] - 1)
         shapes = self._cells(checks[index].indices) + _dots(self._geometry.centres(blocks)[[index]])
         self.layers.append(Layer(f"{basis} check {index}, weight {checks[index].nnz}", _PAULI_COLOURS[basis], shapes))
 

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from qbp_stim.cli.info import _rows
+
 
 def test_info_prints_the_parameters(cli):
     status, out, err = cli("info", "--code", "toric3d", "--size", 4)
@@ -44,3 +46,20 @@ def test_a_degenerate_code_is_explained(cli, name, texts):
 def test_bad_input_gives_one_line_and_status_2(cli, options):
     status, out, err = cli("info", *options)
     assert (status, out, err.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.parametrize(
+    ("code_lower", "deeper_lower", "note"),
+    [
+        (8, 8, "errors cost distance here; --schedule deep keeps"),
+        (6, 6, "may cost distance here; --schedule deep may keep"),
+    ],
+)
+def test_a_loss_to_hook_errors_is_stated_as_fact_only_where_the_bounds_prove_it(code_lower, deeper_lower, note):
+    def bounds(lower, upper):
+        return {basis: {"lower": lower, "upper": upper} for basis in "XZ"}
+
+    deeper = {"schedule": "deep", "layers": 9, "distance": bounds(deeper_lower, 8)}
+    circuit = {"schedule": "interleaved", "layers": 7, "distance": bounds(5, 6), "deeper": deeper}
+    summary = {"triple": None, "checks": {}, "distance": bounds(code_lower, 8), "circuit": circuit, "notes": []}
+    assert note in dict(_rows(summary))["note"]

@@ -62,3 +62,9 @@ def test_the_4d_toric_code_has_a_relation_on_each_vertex_and_each_hypercube(basi
 def test_a_bare_code_has_no_fork_complex():
     with pytest.raises(ValueError, match="not built as a bootstrap product"):
         qs.fork_complex(qs.CSSCode([[1, 1]], [[1, 1]]))
+
+
+def test_an_input_without_checks_leaves_sheets_without_some_of_their_qubits():
+    code = qs.bootstrap_product([np.zeros((0, 2)), qs.ring(3), qs.ring(4)], q=2, w=0)
+    hidden = qs.fork_complex(code).branches[0].hidden_code()
+    assert (hidden.qubits.shape, hidden.z_checks.shape) == ((4, 2 * 3), (4, 2 * 3))
