@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     many: dict[str, Any] = {"nargs": "+", "action": "extend"}
     space = parser.add_argument_group("where to look")
     space.add_argument("--triple", metavar="P,Q,W", help="default: 3,2,0")
-    space.add_argument("--groups", **many, metavar="G", help="such as 63 or 12x6 (default: all with up to 3 factors)")
+    space.add_argument("--groups", **many, metavar="G", help="such as 63 or 12x6 (default: all with up to 4 factors)")
     terms = " ".join(map(str, DEFAULT_TERMS))
     space.add_argument("--terms", **many, type=int, metavar="N", help=f"in a polynomial (default: {terms})")
     space.add_argument("--inputs", **many, metavar="KIND", help=f"plain products instead, of {', '.join(PLAIN_INPUTS)}")
@@ -116,6 +116,8 @@ def _report(record: SearchRecord) -> str:
     if record.front:
         table = _table(record.front, [code.name for code in record.front])
         return f"{table}\n\n{record.candidates:,} candidates: {counts}"
+    if record.position == (0, 0):
+        return "This search has not begun."
     if not record.candidates:
         counts = f"none of {record.position[0]:,} batches drew a connected code within the limits on n, k and weight"
     return f"No code was found in this search space: {counts}. Loosen a limit, or search for longer."

@@ -30,7 +30,7 @@ from qbp_stim.experiments.code_search_file import SearchRecord, load_record, loc
 from qbp_stim.experiments.local import available_cpus
 
 DEFAULT_PROOF_SECONDS = 2.0
-#: A search that has drawn no candidate at all in this many batches is given up.
+#: A search with no time limit is given up after this many batches in a row without a candidate.
 MAX_EMPTY_BATCHES = 300
 _SAVE_SECONDS = 3.0
 
@@ -88,15 +88,15 @@ def search_codes(
         if left() == 0:
             return record
         save_record(out, record)
-        saved_at = time.monotonic()
+        saved_at, empty = time.monotonic(), 0
         try:
             with contextlib.closing(_results(batches(), workers)) as results:
                 for outcomes, is_whole in results:
                     wanted = outcomes[: left()]
                     record = _advance(record, wanted, is_whole and len(wanted) == len(outcomes))
                     show(record)
-                    is_barren = not record.candidates and record.position[0] >= MAX_EMPTY_BATCHES
-                    if left() == 0 or time.monotonic() >= deadline or is_barren:
+                    empty = 0 if outcomes or math.isfinite(budget) else empty + 1
+                    if left() == 0 or time.monotonic() >= deadline or empty >= MAX_EMPTY_BATCHES:
                         break
                     if time.monotonic() - saved_at >= _SAVE_SECONDS:
                         save_record(out, record)

@@ -23,7 +23,7 @@ PLAIN_INPUTS = ("ring", "rep", "hamming", "random")
 DEFAULT_TERMS = (2, 3, 4)
 
 # Terms can cancel in a product of polynomials. Counts of terms that need more than this share to cancel are not drawn.
-_CANCELLED_SHARE = 1 / 3
+_CANCELLED_SHARE = 0.5
 _MAX_CHECK_WEIGHT = 256
 
 
@@ -32,7 +32,7 @@ class SearchSpace:
     """Lifted products of polynomials, or plain products if `inputs` names kinds of classical code."""
 
     triple: tuple[int, int, int] = (3, 2, 0)
-    #: If there are none, every abelian group with up to three cyclic factors.
+    #: If there are none, every abelian group with up to four cyclic factors.
     groups: tuple[tuple[int, ...], ...] = ()
     #: The numbers of terms that a polynomial may have.
     terms: tuple[int, ...] = ()
@@ -85,7 +85,7 @@ class SearchSpace:
         orders = range(max(-(-self.min_n // blocks), min(self.terms)), self.max_n // blocks + 1)
         if self.groups:
             return [group for group in self.groups if math.prod(group) in orders]
-        return [group for order in orders for group in abelian_groups(order, 3)]
+        return [group for order in orders for group in abelian_groups(order, 4)]
 
     @cached_property
     def check_shapes(self) -> tuple[list[CheckShape], list[CheckShape]]:
