@@ -82,7 +82,7 @@ def group_curves(
     groups: defaultdict[str, list[sinter.TaskStats]] = defaultdict(list)
     for row in stats:
         groups[curve_key(row.decoder, metadata(row), ours if is_ours(row) else theirs)].append(row)
-    return [Curves(*json.loads(key), rows, size_key, rate_key) for key, rows in groups.items()]
+    return [Curves(rows[0].decoder, json.loads(key)[1], rows, size_key, rate_key) for key, rows in groups.items()]
 
 
 def select(stats: Iterable[sinter.TaskStats], conditions: Iterable[str]) -> list[sinter.TaskStats]:

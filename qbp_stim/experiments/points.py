@@ -82,7 +82,7 @@ class Points:
     def saturated(self) -> Mask:
         """The points that are not clearly short of guessing."""
         limit = SATURATION * self.ceilings
-        return self.errors >= limit * self.shots - 2 * np.sqrt(limit * (1 - limit) * self.shots)
+        return np.asarray(self.errors >= limit * self.shots - 2 * np.sqrt(limit * (1 - limit) * self.shots))
 
 
 def log_odds(errors: NDArray[Any], shots: Floats) -> Floats:

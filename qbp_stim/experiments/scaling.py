@@ -88,7 +88,7 @@ def _search(points: Points, samples: Floats) -> tuple[Floats, Floats]:
     limits = np.array([[low - (high - low) / 2, high + (high - low) / 2], np.log(EXPONENTS)])
     ranges = limits
     for _ in range(_ZOOMS):
-        axes = [np.linspace(*ends, count) for ends, count in zip(ranges, _GRID, strict=True)]
+        axes = [np.linspace(first, last, count) for (first, last), count in zip(ranges, _GRID, strict=True)]
         cells = np.stack(np.meshgrid(*axes)).reshape(2, -1)
         bases = _bases(points, cells[0], np.exp(cells[1]))
         parts = (samples @ bases.transpose(1, 0, 2).reshape(samples.shape[1], -1)).reshape(len(samples), len(bases), -1)
