@@ -7,7 +7,8 @@ import numpy as np
 
 from qbp_stim.algebra.validation import require_choice, require_integer, require_real
 from qbp_stim.decoders import _kernel
-from qbp_stim.decoders.base import Method, Packed, Solver, Statuses
+from qbp_stim.decoders.base import Method, Packed, Solver, Statuses, take_bits
+from qbp_stim.decoders.erasure import split_erasures
 from qbp_stim.decoders.model import HERALD, KIND, ErrorModel
 
 INSTRUCTION_SET_VARIABLE = "QBP_STIM_SIMD"
@@ -31,6 +32,8 @@ class _KernelMethod(Method):
         return "1"
 
     def _solver(self, model: ErrorModel, settings: _kernel.Settings) -> Solver:
+        detectors = np.arange(model.checks.shape[0])
+        model, copied = split_erasures(model)
         # Scaling makes up for min-sum's overconfidence. A check on two errors has none, and a herald must be
         # believed in full for an erased qubit to cost nothing.
         exact = (np.diff(model.checks.indptr) <= 2) | (model.coordinate(KIND) == HERALD)
@@ -50,6 +53,8 @@ class _KernelMethod(Method):
         width = (effects.shape[0] + 7) // 8
 
         def solve(events: Packed) -> tuple[Packed, Statuses]:
+            if len(copied):
+                events = take_bits(events, np.r_[detectors, copied])
             flips, statuses = np.empty((len(events), width), np.uint8), np.empty(len(events), np.uint8)
             kernel.decode(np.ascontiguousarray(events), flips, statuses)
             return flips, statuses
