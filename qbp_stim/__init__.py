@@ -4,7 +4,7 @@ from qbp_stim.algebra.bootstrap import solve_bootstrap
 from qbp_stim.circuits.distance import circuit_distance
 from qbp_stim.circuits.extraction import syndrome_round
 from qbp_stim.circuits.memory import memory_circuit
-from qbp_stim.circuits.noise import NoiseModel, noise_model
+from qbp_stim.circuits.noise import noise_model
 from qbp_stim.circuits.noisy import add_noise
 from qbp_stim.circuits.schedule import Schedule
 from qbp_stim.circuits.scheduling import find_schedule
@@ -32,7 +32,6 @@ __all__ = [
     "ClassicalCode",
     "ErrorModel",
     "NoCrossing",
-    "NoiseModel",
     "Schedule",
     "ThresholdFit",
     "UnsuitableModel",

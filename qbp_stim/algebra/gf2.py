@@ -4,6 +4,7 @@ Matrices cross module boundaries as SciPy CSR. Elimination packs each vector int
 entry i, so that adding two vectors is one XOR over machine words.
 """
 
+import reprlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 from typing import Any, TypeAlias, cast
@@ -24,9 +25,11 @@ def as_binary_matrix(matrix: Any, name: str = "the matrix") -> BinaryMatrix:
     """Copies nested lists, a NumPy array or a SciPy sparse matrix to CSR, refusing entries other than 0 and 1."""
     if not sparse.issparse(matrix):
         try:
-            matrix = np.asarray(matrix)
+            given, matrix = matrix, np.asarray(matrix)
         except ValueError:
             raise ValueError(f"{name} has rows of different lengths") from None
+        if matrix.ndim == 0:
+            raise ValueError(f"{name} must be a two-dimensional matrix (checks x bits), got {reprlib.repr(given)}")
     if matrix.ndim != 2:
         raise ValueError(f"{name} must be two-dimensional (checks x bits), got shape {matrix.shape}")
     if sparse.issparse(matrix):

@@ -12,9 +12,9 @@ from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
 from qbp_stim.circuits.extraction import resolve_schedule
 from qbp_stim.circuits.faults import RoundFaults, round_faults
-from qbp_stim.circuits.schedule import Schedule, require_code
+from qbp_stim.circuits.schedule import Schedule
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE
-from qbp_stim.codes.css import CSSCode, require_basis
+from qbp_stim.codes.css import CSSCode, require_basis, require_code
 from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight, require_seconds
 from qbp_stim.codes.orientation import require_logical_qubits
 

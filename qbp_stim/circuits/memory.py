@@ -15,9 +15,9 @@ from qbp_stim.circuits.lines import instruction, repeat
 from qbp_stim.circuits.noise import NoiseModel
 from qbp_stim.circuits.noisy import DATA_MARK, NOISELESS, noisy_circuit, require_noise
 from qbp_stim.circuits.redundancy import relations, with_redundant_checks
-from qbp_stim.circuits.schedule import Schedule, require_code, require_valid
+from qbp_stim.circuits.schedule import Schedule, require_valid
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES
-from qbp_stim.codes.css import CSSCode, require_basis
+from qbp_stim.codes.css import CSSCode, require_basis, require_code
 from qbp_stim.codes.orientation import require_logical_qubits
 
 DETECTOR_CHOICES = ("basis", "all")

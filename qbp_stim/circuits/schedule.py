@@ -7,7 +7,7 @@ import numpy as np
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
-from qbp_stim.codes.css import CSSCode
+from qbp_stim.codes.css import CSSCode, require_code
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +73,6 @@ def meetings(first_qubits: Indices, second_qubits: Indices) -> tuple[Indices, In
     counts = np.searchsorted(second_qubits[order], first_qubits, side="right") - starts
     first = np.repeat(np.arange(len(first_qubits)), counts)
     return first, order[np.arange(len(first)) + (starts - np.cumsum(counts) + counts)[first]]
-
-
-def require_code(code: object) -> None:
-    if not isinstance(code, CSSCode):
-        raise ValueError(f"code must be a CSSCode, such as xcube(3) or CSSCode(hx, hz); got a {type(code).__name__}")
 
 
 def require_valid(schedule: Schedule, code: CSSCode) -> None:

@@ -10,9 +10,9 @@ from qbp_stim.algebra.validation import require_choice
 from qbp_stim.circuits.colouring import colour_edges
 from qbp_stim.circuits.hooks import HookAvoidance
 from qbp_stim.circuits.local_search import LayerSearch
-from qbp_stim.circuits.schedule import Schedule, require_code, schedule_from_layers
+from qbp_stim.circuits.schedule import Schedule, schedule_from_layers
 from qbp_stim.circuits.symmetry import EdgeClasses, product_classes, single_edges, tanner_edges, translation_classes
-from qbp_stim.codes.css import CSSCode
+from qbp_stim.codes.css import CSSCode, require_code
 
 SCHEDULE_NAMES = ("interleaved", "deep", "sequential")
 DEFAULT_SCHEDULE = "interleaved"

@@ -8,6 +8,7 @@ from typing import Any
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.algebra.validation import require_choice
+from qbp_stim.codes.classical import check_matrix
 from qbp_stim.codes.distance import DEFAULT_SECONDS, Distance, minimum_weight, require_seconds
 from qbp_stim.codes.logicals import logical_operators
 from qbp_stim.codes.structure import Lattice, ProductStructure
@@ -15,7 +16,7 @@ from qbp_stim.codes.summands import Summands
 
 
 class CSSCode:
-    """A CSS code, given by its X and Z checks (checks x qubits). Checks may be redundant.
+    """A CSS code, given by its X and Z checks (checks x qubits) or two classical codes. Checks may be redundant.
 
     >>> code = CSSCode([[1, 1, 1, 1]], [[1, 1, 1, 1]])
     >>> code.n, code.k
@@ -28,8 +29,8 @@ class CSSCode:
     lattice: Lattice | None = None
 
     def __init__(self, hx: Any, hz: Any) -> None:
-        self.hx: BinaryMatrix = gf2.as_binary_matrix(hx, "hx")
-        self.hz: BinaryMatrix = gf2.as_binary_matrix(hz, "hz")
+        self.hx: BinaryMatrix = check_matrix(hx, "hx")
+        self.hz: BinaryMatrix = check_matrix(hz, "hz")
         if self.hx.shape[1] != self.hz.shape[1]:
             raise ValueError(
                 f"hx has {self.hx.shape[1]} columns and hz has {self.hz.shape[1]}; both need one for each qubit"
@@ -97,6 +98,11 @@ class CSSCode:
     def _summands(self) -> Summands | None:
         # A matrix over a group algebra does not split into pieces as one over a field does.
         return Summands(self.structure) if self.structure and not self.structure.group else None
+
+
+def require_code(code: object) -> None:
+    if not isinstance(code, CSSCode):
+        raise ValueError(f"code must be a CSSCode, such as xcube(3) or CSSCode(hx, hz); got a {type(code).__name__}")
 
 
 def require_basis(basis: object) -> str:

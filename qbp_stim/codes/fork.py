@@ -7,7 +7,7 @@ import numpy as np
 
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
 from qbp_stim.algebra.polynomial import Monomial, Polynomial, elementary_symmetric
-from qbp_stim.codes.css import CSSCode
+from qbp_stim.codes.css import CSSCode, require_code
 from qbp_stim.codes.product import assemble
 from qbp_stim.codes.structure import ProductStructure
 
@@ -80,6 +80,7 @@ def fork_complex(code: CSSCode) -> ForkComplex:
     >>> [str(branch.polynomial) for branch in fork_complex(xcube(3)).branches]
     ['δ¹ + δ²', 'δ¹ + δ³']
     """
+    require_code(code)
     if (structure := code.structure) is None:
         raise ValueError(f"{code!r} was not built as a bootstrap product, so it has no fork complex")
     branches = tuple(

@@ -36,6 +36,8 @@ def bootstrap_product(
     >>> code.n, code.k
     (180, 21)
     """
+    if not isinstance(inputs, Iterable):
+        raise ValueError(f"inputs must be a list of p classical codes, such as [h] * 3; got a {type(inputs).__name__}")
     matrices = [check_matrix(code, f"input {number}") for number, code in enumerate(inputs, start=1)]
     _, q, w = require_triple(len(matrices), q, w)
     return assemble(ProductStructure(tuple(map(GroupMatrix.from_binary, matrices)), q, w, redundant), max_size)

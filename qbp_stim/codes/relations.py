@@ -9,7 +9,7 @@ from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.algebra.polynomial import Monomial
 from qbp_stim.algebra.sparsify import lighten_basis, lighten_modulo
-from qbp_stim.codes.css import CSSCode, require_basis
+from qbp_stim.codes.css import CSSCode, require_basis, require_code
 from qbp_stim.codes.product import face_map
 from qbp_stim.codes.structure import Block, ProductStructure, cell_count
 
@@ -24,6 +24,7 @@ def check_relations(code: CSSCode, basis: str, *, local: bool = False) -> Binary
     >>> check_relations(toric(3, 2), "Z", local=True).shape  # The six faces of each cube.
     (8, 24)
     """
+    require_code(code)
     basis = require_basis(basis)
     checks = code.hx if basis == "X" else code.hz
     structure = code.structure

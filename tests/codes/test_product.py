@@ -154,3 +154,23 @@ def test_the_size_limit_counts_qubits_checks_and_ones():
 def test_matrices_that_make_no_css_code_are_refused(hx, hz, cause):
     with pytest.raises(ValueError, match=cause):
         qs.CSSCode(hx, hz)
+
+
+def test_two_hamming_codes_are_the_steane_code():
+    code = qs.CSSCode(qs.hamming(3), qs.hamming(3))
+    assert (code.n, code.k, str(code.distance("X"))) == (7, 1, "3")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: qs.bootstrap_product(qs.ring(3), q=1, w=0), "list of p classical codes"),
+        (lambda: qs.hypergraph_product("h.txt", "h.txt"), "got 'h.txt'"),
+        (lambda: qs.fork_complex(qs.ring(3)), "must be a CSSCode"),
+        (lambda: qs.check_relations([[1]], "X"), "must be a CSSCode"),
+        (lambda: qs.export_code("xcube", "unused"), "must be a CSSCode"),
+    ],
+)
+def test_the_wrong_kind_of_argument_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()

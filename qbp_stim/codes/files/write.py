@@ -12,7 +12,7 @@ from scipy import sparse
 from qbp_stim.algebra.gf2 import BinaryMatrix
 from qbp_stim.algebra.text import PathLike, write_file
 from qbp_stim.algebra.validation import require_choice
-from qbp_stim.codes.css import CSSCode
+from qbp_stim.codes.css import CSSCode, require_code
 from qbp_stim.codes.files.alist import format_alist
 from qbp_stim.codes.files.code_json import PLACES, format_json
 from qbp_stim.codes.files.matrix_market import format_matrix_market
@@ -27,6 +27,7 @@ def export_code(
 
     Unless `overwrite` is set, nothing is written if one of the files exists.
     """
+    require_code(code)
     format = require_choice(format, "format", FORMATS)
     paths = [Path(folder, f"{stem}.{format}") for stem in (["code"] if format == "json" else PLACES)]
     for path in paths:
