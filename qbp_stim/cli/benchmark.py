@@ -146,7 +146,8 @@ def _read_circuit(path: str) -> stim.Circuit:
 def _parse(text: str) -> stim.Circuit | str:
     """The circuit, or Stim's complaint."""
     try:
-        return stim.Circuit(text)
+        # Text that ends inside a tag makes Stim read on until memory runs out.
+        return stim.Circuit(text + "\n")
     except (ValueError, IndexError) as error:
         return str(error).splitlines()[0]
 

@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from qbp_stim.experiments.benchmark import Measurement
 from qbp_stim.report.style import plain, series_style, styled_figure
@@ -47,9 +49,20 @@ def benchmark_figure(results: Mapping[str, Sequence[Measurement]]) -> Figure:
             axes.set(xlabel="CPU time a shot (ms)", ylabel="failures a shot (95% interval)")
             for measurement in measurements:
                 _draw_point(axes, measurement, styles[measurement.decoder])
+            for axis in (axes.xaxis, axes.yaxis):
+                _label_log_axis(axis)
         handles = [Line2D([], [], **styles[name]) for name in decoders]
         figure.legend(handles, list(map(plain, decoders)), loc="outside right upper")
         return figure
+
+
+def _label_log_axis(axis: Axis) -> None:
+    """Matplotlib's own labels collide where the range is about one decade."""
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 100 * low else (1, 3) if high > 20 * low else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=steps) if high > 5 * low else MaxNLocator(4))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _draw_point(axes: Axes, measurement: Measurement, style: dict[str, Any]) -> None:

@@ -54,6 +54,7 @@ def test_a_decoder_out_of_time_reports_only_the_shots_that_it_decoded(cli, circu
     [
         ("REPEAT 2 {\nH 0\n}\nHELLO 1", "", "is not a Stim circuit: line 4"),
         ("REPEAT 2 {\nH 0", "", "is not a Stim circuit"),
+        ("H 0\nH[cut off", "", "is not a Stim circuit: line 2"),
         (CIRCUIT.without_noise(), "", "has no noise"),
         ("REPEAT 30000000 {\nM(0.1) 0\nDETECTOR rec[-1]\n}\nOBSERVABLE_INCLUDE(0) rec[-1]", "--shots 1", "the limit"),
         (CIRCUIT, "--custom-decoders os:sep", "needs a function"),
