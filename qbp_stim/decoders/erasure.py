@@ -41,8 +41,8 @@ def _four_way_erasures(model: ErrorModel) -> tuple[Indices, Indices]:
     if not len(heralds):
         return heralds, heralds
     members, sizes = model.checks[heralds], model.checks.getnnz(axis=0)
-    errors = members.indices.reshape(-1, 4).astype(np.int64)
-    errors = np.take_along_axis(errors, np.argsort(sizes[errors], axis=1, kind="stable"), axis=1)
+    fours = members.indices.reshape(-1, 4).astype(np.int64)
+    errors = np.take_along_axis(fours, np.argsort(sizes[fours], axis=1, kind="stable"), axis=1)
     is_erasure = (
         (sizes[errors[:, 0]] == 1)
         & (gf2.multiply(members, model.checks.T).getnnz(axis=1) == 0)

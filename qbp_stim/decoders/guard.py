@@ -23,7 +23,7 @@ def guarded(model: ErrorModel, build: Callable[[ErrorModel], TrustingSolver]) ->
     """Wraps `build`, which then sees no empty row or column, and priors strictly between 0 and a half."""
     # An error likelier than not is assumed to happen, and its absence is decoded.
     assumed = (model.priors > 0.5).astype(np.uint8)
-    assumed_events, assumed_flips = (model.checks @ assumed) & 1, (model.observables @ assumed) & 1
+    assumed_events, assumed_flips = (np.asarray(matrix @ assumed) & 1 for matrix in (model.checks, model.observables))
     priors = np.clip(np.minimum(model.priors, 1 - model.priors), _LEAST_PRIOR, _GREATEST_PRIOR)
 
     detectors, errors = np.flatnonzero(np.diff(model.checks.indptr)), np.unique(model.checks.indices)

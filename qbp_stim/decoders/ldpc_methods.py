@@ -62,7 +62,7 @@ class LdpcBpOsd(_LdpcMethod):
         self._check("osd_order", require_integer, minimum=0, maximum=1000)
 
     def _build(self, checks: gf2.BinaryMatrix, **propagation: Any) -> Any:
-        from ldpc import BpOsdDecoder
+        from ldpc.bposd_decoder import BpOsdDecoder
 
         # An order above the number of free columns corrupts ldpc's heap.
         order = min(self.osd_order, checks.shape[1] - gf2.rank(checks))
@@ -74,6 +74,6 @@ class LdpcBpLsd(_LdpcMethod):
     name = "ldpc-bplsd"
 
     def _build(self, checks: gf2.BinaryMatrix, **propagation: Any) -> Any:
-        from ldpc import BpLsdDecoder
+        from ldpc.bplsd_decoder import BpLsdDecoder
 
         return BpLsdDecoder(checks, lsd_order=0, **propagation)

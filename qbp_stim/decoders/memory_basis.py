@@ -66,7 +66,8 @@ def _linked_to_observables(model: ErrorModel) -> npt.NDArray[np.bool_]:
     for detector in np.flatnonzero(alone):
         priors = model.priors[model.checks.indices[model.checks.indptr[detector] : model.checks.indptr[detector + 1]]]
         heralds[detector] = len(priors) > 1 and priors.max() <= priors.min() * (1 + 1e-9)
-    return np.isin(component[:detectors], component[detectors:]) | heralds
+    linked: npt.NDArray[np.bool_] = np.isin(component[:detectors], component[detectors:]) | heralds
+    return linked
 
 
 def _splits_in_two(effects: "sparse.csc_matrix[np.int64]") -> npt.NDArray[np.bool_]:

@@ -35,7 +35,7 @@ def earliest(matrix: "BinaryMatrix | sparse.csc_matrix[np.uint8]", times: Indice
 
 def _times(coordinates: npt.NDArray[np.float64]) -> npt.NDArray[np.float64]:
     """The coordinate that stands for time. Detectors are nearly always declared in order of time, and it shows."""
-    complete = {place: values for place, values in enumerate(coordinates.T) if not np.isnan(values).any()}
+    complete = {place: coordinates[:, place] for place in np.flatnonzero(~np.isnan(coordinates).any(axis=0)).tolist()}
     rising = {place: values for place, values in complete.items() if (values[1:] >= values[:-1]).all()}
     if ROUND in rising:
         return rising[ROUND]
@@ -53,7 +53,7 @@ def _merge_steps(checks: BinaryMatrix, steps: Indices) -> Indices:
         return steps
     reach = np.arange(count)
     np.maximum.at(reach, first, last)
-    reach = np.maximum.accumulate(reach)
+    np.maximum.accumulate(reach, out=reach)
     opens_round = np.zeros(count, np.int64)
     end = reach[0] + 1
     while end < count:
