@@ -1,6 +1,6 @@
 """Measures qbp-fork on the X-cube: its two thresholds, its time a shot, and its failures against other decoders'.
 
-Usage: fork_decoder.py [BATCHES [FILE]]. A batch takes about two minutes of one core. Results are appended to FILE,
+Usage: fork_decoder.py [BATCHES [FILE]]. A batch takes about 100 s of one core. Results are appended to FILE,
 and a second run does only what is missing. Errors are drawn from the error model, so that their weight is known.
 """
 
@@ -31,7 +31,7 @@ COMPARISONS = {
     ("capacity", "Z", 13, 0.12): (BASELINE,),
     ("phenomenological", "X", 6, 0.019): (BASELINE, "qbp-relay"),
     ("phenomenological", "Z", 6, 0.033): (BASELINE,),
-    ("circuit", "X", 6, 0.0019): (BASELINE, "qbp-relay"),
+    ("circuit", "X", 6, 0.0019): (BASELINE,),
     ("circuit", "Z", 6, 0.0035): (BASELINE,),
 }
 

@@ -13,10 +13,10 @@ from scipy import special
 
 from qbp_stim.algebra import gf2
 from qbp_stim.algebra.gf2 import BinaryMatrix, Indices
-from qbp_stim.decoders.base import SOLVED, UNEXPLAINED, Packed, Statuses, pack
+from qbp_stim.decoders.base import SOLVED, UNEXPLAINED, Packed, Statuses
 from qbp_stim.decoders.fork import _fork
 from qbp_stim.decoders.fork.lattice import MISSING, Axes, Lattice
-from qbp_stim.decoders.fork.start import Corrector, corrector, log_odds
+from qbp_stim.decoders.fork.start import Corrector, log_odds
 from qbp_stim.decoders.guard import Bits
 from qbp_stim.decoders.model import ErrorModel
 
@@ -31,7 +31,7 @@ _MELTING_ENTROPY = 1.3
 def annealing_corrector(model: ErrorModel, lattice: Lattice, start: Corrector, sweeps: int) -> Corrector:
     costs = np.clip(np.rint(_UNITS * log_odds(model.priors)), -_fork.MAX_WEIGHT, _fork.MAX_WEIGHT).astype(np.int64)
     weights = np.where(costs == 0, 1, costs)
-    moves = _other_moves(model, lattice)
+    moves = _moves_in_time(model, lattice)
     landscape = _fork.Landscape(
         weights, list(_sheet_families(lattice)), moves.indptr.astype(np.int64), moves.indices.astype(np.int64)
     )
@@ -83,12 +83,10 @@ def _by_sheet(grid: Indices, plane: Axes) -> Indices:
     return np.moveaxis(grid, plane, (-2, -1)).reshape(-1, *(grid.shape[axis] for axis in plane))
 
 
-def _other_moves(model: ErrorModel, lattice: Lattice) -> BinaryMatrix:
-    """Sets of errors without a syndrome, as rows, that lead from the sheets of a round to every other error."""
-    measurements = _measurement_errors(model, lattice)
-    elementary = np.union1d(lattice.errors, measurements[measurements >= 0])
-    candidates = [*_delays(lattice, measurements, len(model.priors)), _splittings(model, elementary)]
-    moves = gf2.stack(candidates, len(model.priors))
+def _moves_in_time(model: ErrorModel, lattice: Lattice) -> BinaryMatrix:
+    """Sets of errors without a syndrome, as rows, that lead from the sheets of one round to those of the next."""
+    candidates = _delays(lattice, _measurement_errors(model, lattice), len(model.priors))
+    moves = gf2.stack(list(candidates), len(model.priors))
     silent = np.diff(gf2.multiply(moves, model.checks.T).indptr) == 0
     useful: BinaryMatrix = moves[silent & (np.diff(moves.indptr) > 0)]
     return useful
@@ -122,17 +120,3 @@ def _delays(lattice: Lattice, measurements: Indices, error_count: int) -> Iterat
         members = np.stack([qubits[..., 1:], *(grid[..., :-1] for grid in (qubits, *corners))], axis=-1)
         members = members.reshape(-1, members.shape[-1])
         yield gf2.from_entries(np.nonzero(members >= 0)[0], members[members >= 0], (len(members), error_count))
-
-
-def _splittings(model: ErrorModel, elementary: Indices) -> BinaryMatrix:
-    """Each other error, such as a fault half way through a round, with elementary errors of the same syndrome."""
-    others = np.setdiff1d(np.arange(len(model.priors)), elementary)
-    split = corrector(ErrorModel(model.checks[:, elementary], 0.01))
-    symptoms = model.checks.T.tocsr()
-    rows: list[Indices] = [np.arange(len(others))]
-    columns = [others]
-    for first in range(0, len(others), 1024):
-        row, part = np.nonzero(split(pack(symptoms[others[first : first + 1024]].toarray()))[0])
-        rows.append(first + row)
-        columns.append(elementary[part])
-    return gf2.from_entries(np.concatenate(rows), np.concatenate(columns), (len(others), len(model.priors)))

@@ -45,11 +45,13 @@ class Fork(Method):
             return Matching().solver(model)
         # Misread checks make short cycles across the rounds, which Relay-BP copes with best.
         has_rounds = lattice.shape[-1] > 1
+        # Neither search improves on it in a circuit, with its faults part way through a round, nor in the Z sector.
+        has_faults = len(model.priors) > len(lattice.errors) + model.checks.shape[0]
+        if has_rounds and (has_faults or lattice.sector == "Z"):
+            return Relay().solver(model)
         if lattice.sector == "X":
             start = corrector(model, Relay() if has_rounds else BpOsd())
             correct = annealing_corrector(model, lattice, start, self.sweeps)
-        elif has_rounds:
-            return Relay().solver(model)
         else:
             correct = ensemble_corrector(model, lattice, self.legs)
 
