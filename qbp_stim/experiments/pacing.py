@@ -88,7 +88,7 @@ class Account:
 
     def affordable(self, step: Step, seconds: float) -> tuple[Step, float]:
         """Drops the largest sizes of a search while they would get too few shots; those kept pay for their set-up."""
-        seconds = min(seconds, max(1.0, 1.15 * self.shortfall() * self._seconds_spent()))
+        seconds = min(seconds, max(1.0, 1.05 * self.shortfall() * self._seconds_spent()))
         sizes = step.sizes
         while len(sizes) > 2 and not self.series.sweep.rates:
             setup, costs = self._setup(sizes[2:], step.rates), self._costs(sizes, step.rates)
@@ -110,7 +110,7 @@ class Account:
                 shots = int(min(step.shots, self.study.max_shots - done.shots))
                 errors = min(step.errors, min(total_errors, self.study.max_errors) - done.errors)
                 if min(shots, errors) > 0:
-                    wanted.append((size, rate, shots, errors, share))
+                    wanted.append((size, rate, shots, errors, share * step.emphasis(rate)))
         whole = sum(share for *_, share in wanted)
         return [
             Order(self, size, rate, Quota(shots=shots, errors=errors, seconds=max(seconds * share / whole, 0.01)))

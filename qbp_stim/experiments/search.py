@@ -32,6 +32,12 @@ class Step:
     rates: Sequence[float]
     shots: float = math.inf
     errors: float = math.inf
+    #: The rate at the fitted crossing, if there is one.
+    focus: float | None = None
+
+    def emphasis(self, rate: float) -> float:
+        """Shots at the crossing narrow its interval most; those beside it only give the slopes."""
+        return 4.0 if rate == self.focus else 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +68,7 @@ def next_step(
     rates = _snapped(rates, np.diff(np.log(rates)).min() / 3, points, highest)
     # A crossing that hides from the quick look is shallow or far off, and needs every size and more shots.
     if is_bracketed or len(points[points.sizes > sizes[0]].distinct_rates) > 4:
-        return Step(sizes, rates)
+        return Step(sizes, rates, focus=rates[len(rates) // 2] if fit else None)
     return Step(sizes[:2], rates, *_BRACKET)
 
 
@@ -72,7 +78,7 @@ def time_shares(sizes: Sequence[int], seconds_per_shot: Sequence[float]) -> list
     Time goes as a size's leverage times the root of its cost. Middle sizes keep some, since they show the drift.
     """
     leverage = np.abs(np.log(sizes) - np.log(sizes).mean())
-    shares = np.maximum(leverage, leverage.max() / 2 or 1) * np.sqrt(seconds_per_shot)
+    shares = np.maximum(leverage, leverage.max() / 3 or 1) * np.sqrt(seconds_per_shot)
     return [float(share) for share in shares / shares.sum()]
 
 

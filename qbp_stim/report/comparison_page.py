@@ -60,7 +60,8 @@ def _thresholds(noises: Mapping[str, Sequence[Entry]]) -> Iterator[Html]:
     for noise, entries in noises.items():
         rows = [
             [
-                *names,
+                names[0],
+                *(tag("span", name) for name in names[1:]),
                 *(
                     join([tag("b" if i == 2 else "span", a), tag("br"), tag("small", b)])
                     for i, (a, b) in enumerate(results)

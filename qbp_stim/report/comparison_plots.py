@@ -67,7 +67,9 @@ def overhead_figure(noises: Mapping[str, Sequence[Entry]]) -> Figure | None:
 
 def _label(entry: Entry, everyone: Sequence[Entry]) -> str:
     code = wording.code_label(entry, everyone)
-    return plain(f"{code if len(code) < 40 else code[:38] + '…'}, {wording.decoder_label(entry, everyone)}")
+    return plain(
+        f"{code if len(code) < 30 else code[:14] + '…' + code[-14:]}, {wording.decoder_label(entry, everyone)}"
+    )
 
 
 def _face(basis: str, colour: str) -> str:

@@ -21,9 +21,10 @@ small {{ font-weight: normal; }}
 .scroll {{ overflow-x: auto; margin: 1rem 0; }}
 table {{ border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; min-width: 60%; }}
 th, td {{ text-align: left; padding: .45rem 1.25rem .45rem 0; vertical-align: top; }}
-th {{ color: {MUTED}; font-weight: 600; border-bottom: 1.5px solid {INK}; white-space: nowrap; }}
+th {{ color: {MUTED}; font-weight: 600; border-bottom: 1.5px solid {INK}; vertical-align: bottom; }}
 td {{ border-bottom: 1px solid {FAINT}; }}
-td b, td small {{ white-space: nowrap; }}
+td:first-child {{ overflow-wrap: anywhere; min-width: 9.5rem; }}
+td b, td small, td span {{ white-space: nowrap; }}
 figure {{ margin: 1rem 0; }}
 img {{ max-width: 100%; height: auto; }}
 .grid {{ display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 0 2rem; }}

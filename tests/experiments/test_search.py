@@ -105,4 +105,4 @@ def test_listed_rates_stop_at_their_limits(search):
 
 def test_costly_and_extreme_sizes_get_the_most_time():
     assert time_shares([4, 16], [1, 9]) == pytest.approx([0.25, 0.75])
-    assert time_shares([4, 8, 16], [1, 1, 1]) == pytest.approx([0.4, 0.2, 0.4])
+    assert time_shares([4, 8, 16], [1, 1, 1]) == pytest.approx([3 / 7, 1 / 7, 3 / 7])
