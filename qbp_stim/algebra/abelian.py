@@ -107,7 +107,8 @@ class AbelianGroup:
     @cached_property
     def _characters(self) -> Indices:
         """Elements x characters: the power of a root of unity, whose order is the group's exponent."""
-        return (self.elements * (self._exponent // np.array(self.orders))) @ self.elements.T % self._exponent
+        steps = self._exponent // np.array(self.orders)
+        return np.asarray((self.elements * steps) @ self.elements.T % self._exponent)
 
     @cached_property
     def _values(self) -> npt.NDArray[np.uint64]:

@@ -86,11 +86,12 @@ def test_a_file_of_version_1_opens(cli, tmp_path, encoding):
         (VERSION_1.replace('"version": 1', '"version": 2'), (), "upgrade qbp-stim"),
         (VERSION_1.replace('"lower": 2', '"lower": 3'), (), "damaged"),
         (VERSION_1.replace('"k": 6,', ""), (), "no 'k'"),
+        (VERSION_1.replace("1+x+x3,", "$(x),"), (), "not the name of a product"),
         (VERSION_1[:-40], (), "damaged"),
         ("my notes", (), "not the file of a search"),
         ("[1]", (), "not the file of a search"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_another_file_is_left_alone(cli, tmp_path, text, arguments, complaint):
     (out := tmp_path / "mine.json").write_text(text)

@@ -22,7 +22,7 @@ _RANKS = 8192
 
 
 def lifted_names(space: SearchSpace, random: np.random.Generator) -> Iterator[str]:
-    """Connected, inequivalent codes over one group, which meet the limits on k and on check weight."""
+    """Inequivalent codes whose terms generate one group, and which meet the limits on k and on check weight."""
     group = AbelianGroup(space.lifted_groups[random.integers(len(space.lifted_groups))])
     counts = space.term_counts[random.integers(len(space.term_counts))]
     if max(counts) > group.size:
@@ -82,7 +82,7 @@ def _inputs(group: AbelianGroup, counts: Sequence[int], random: np.random.Genera
 
 def _pool(group: AbelianGroup, count: int, random: np.random.Generator) -> tuple[Indices, npt.NDArray[np.float64]]:
     """Random polynomials with the term 1, and probabilities that favour those with large kernels."""
-    terms = np.zeros((_DRAWS // 2 if group.size % 2 else max(32, _RANKS // group.size), 1), np.int64)
+    terms: Indices = np.zeros((_DRAWS // 2 if group.size % 2 else max(32, _RANKS // group.size), 1), np.int64)
     for taken in range(1, count):
         term = random.integers(group.size - taken, size=len(terms))
         for earlier in terms.T:

@@ -1,5 +1,6 @@
 """Codes that a search has found, and their Pareto front."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -62,8 +63,10 @@ class FoundCode:
         n, bounds = require_integer(entry["n"], "n", minimum=1), entry["distance"]
         witness = tuple(require_integer(qubit, "a qubit", minimum=0, maximum=n - 1) for qubit in bounds["witness"])
         require_integer(bounds["upper"], "the upper bound", minimum=len(witness), maximum=len(witness))
+        if not re.fullmatch(r"(lifted|qbp):[\w,:+./-]+", name := str(entry["name"]).strip(), re.ASCII):
+            raise ValueError(f"{name!r} is not the name of a product")
         return cls(
-            str(entry["name"]),
+            name,
             n,
             require_integer(entry["k"], "k", minimum=1, maximum=n),
             Distance(require_integer(bounds["lower"], "the lower bound", minimum=1, maximum=len(witness)), witness),

@@ -3,6 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
+from scipy.sparse.csgraph import connected_components
 
 import qbp_stim as qs
 from qbp_stim.algebra.abelian import AbelianGroup
@@ -29,7 +30,8 @@ def test_drawn_codes_lie_in_the_space_and_encode_something(space):
     assert len(names) >= 4
     for name in names:
         code = qs.code_family(name).code()
-        assert space.min_n <= code.n <= space.max_n and code.k > 0 and is_connected(code)
+        assert space.min_n <= code.n <= space.max_n and code.k > 0
+        assert connected_components(code.hx.T @ code.hx + code.hz.T @ code.hz, directed=False)[0] == 1
         assert max(code.hx.getnnz(axis=1).max(), code.hz.getnnz(axis=1).max()) <= space.max_weight
 
 
@@ -41,9 +43,14 @@ def test_plain_products_are_drawn_within_the_limits_on_n():
 
 def test_equivalent_codes_are_drawn_once():
     # Over Z₇ the trinomials with zeros are 1+x+x³ and its mirror image, up to shifts: they must match for k > 0.
-    assert draw_batch(SearchSpace(triple=(2, 1, 0), groups=((7,),), terms=(3,)), 0, 0) == [
-        "lifted:2,1,0:7:1+x+x3,1+x+x3"
-    ]
+    space = SearchSpace(triple=(2, 1, 0), groups=((7,),), terms=(3,))
+    assert {tuple(draw_batch(space, 0, number)) for number in range(4)} - {()} == {("lifted:2,1,0:7:1+x+x3,1+x+x3",)}
+
+
+def test_the_draw_knows_k_exactly_over_a_group_of_even_order():
+    space = SearchSpace(groups=((4, 4),), terms=(4,), min_k=18)
+    names = draw_batch(space, 0, 0)
+    assert names and min(qs.code_family(name).code().k for name in names) >= 18
 
 
 def test_the_normal_form_ignores_order_shifts_and_powers():
