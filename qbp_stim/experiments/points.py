@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
-#: A curve this near the failure rate of guessing says nothing about a threshold.
-SATURATION = 0.97
+#: A curve this near the failure rate of guessing says nothing about a threshold. Codes known to have ten logical qubits
+#: or more get the second figure: a guess nearly always fails them all alike, and good decoders cross above 90%.
+_SATURATION, _SATURATION_OF_MANY = 0.97, 0.995
 #: Rows that differ in one of these never belong to one family of curves.
 FAMILY_WIDE_KEYS = frozenset({"decoder name", "decoder_params", "basis", "noise"})
 
@@ -81,7 +82,8 @@ class Points:
     @property
     def saturated(self) -> Mask:
         """The points that are not clearly short of guessing."""
-        limit = SATURATION * self.ceilings
+        has_many = (self.ceilings > 0.999) & (self.ceilings < 1)
+        limit = np.where(has_many, _SATURATION_OF_MANY, _SATURATION) * self.ceilings
         return np.asarray(self.errors >= limit * self.shots - 2 * np.sqrt(limit * (1 - limit) * self.shots))
 
 
@@ -122,4 +124,4 @@ def _as_json(value: object) -> object:
 
 def _ceiling(values: Mapping[str, Any]) -> float:
     k = values.get("k")
-    return 1 - 0.5 ** min(k, 64) if isinstance(k, int) and k > 0 else 1.0
+    return 1 - 0.5 ** min(k, 40) if isinstance(k, int) and k > 0 else 1.0

@@ -21,7 +21,7 @@ _HINT = 2.0
 #: The new shots and the failures that are enough for a point of the first stage and of the second.
 _PILOT, _BRACKET = (500, 40), (3000, 300)
 #: The smallest code's log-odds between which crossings are looked for first, and beyond which it only guesses.
-_USUAL, _HIGHEST = (-3.0, 1.3), 2.8
+_USUAL, _HIGHEST = (-3.0, 1.3), 4.0
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,7 @@ def _bracket(points: Points, scale: _Scale) -> tuple[list[float], bool]:
         top = min(high - 0.7, _USUAL[1])
         return np.linspace(top - 3.3, top, 4).tolist(), False
     if low is not None and low > -1.5:
-        return np.linspace(min(low + 0.5, _HIGHEST - 1), min(low + 3, _HIGHEST), 3).tolist(), False
+        return np.linspace(min(low + 0.5, _HIGHEST - 1), min(max(low + 2.5, 2), _HIGHEST), 3).tolist(), False
     return np.linspace(*_USUAL, 4).tolist(), False
 
 

@@ -67,6 +67,14 @@ def test_the_search_finds_a_threshold_wherever_it_lies(search, threshold, height
     assert found.threshold == pytest.approx(threshold, rel=0.025)
 
 
+def test_a_code_with_many_logical_qubits_may_cross_where_most_shots_fail(search):
+    def law(size, p):
+        return expit(3 + math.log(p / 0.14) * size)
+
+    found = fit(search(law, family="xcube", sizes=[3, 5], decoder="qbp-bposd", precision=0.02))
+    assert found.threshold == pytest.approx(0.14, rel=0.04)
+
+
 def test_nearly_all_shots_are_spent_near_the_crossing(search):
     stats = search(crossing_at(0.02), budget=100).stats
     near = sum(row.seconds for row in stats if 0.016 < row.json_metadata["p"] < 0.025)
