@@ -97,7 +97,9 @@ def _draw_curves(axes: Axes, curves: Curves) -> None:
     # At least a decade, so that some tick is labelled. A lone failure's long bar must not squash the rest.
     axes.set_ylim(min(max(bottom, 0.2 * ((points.errors + 1) / points.shots).min()), top / 12), min(1.3, top))
     percent_axis(axes, points.rates.min() / 1.08, points.rates.max() * 1.08)
-    axes.legend(loc="lower right", handlelength=2.2, borderaxespad=0.2)
+    if not points.errors.all():
+        axes.errorbar([], [], linestyle="", marker=CARETDOWNBASE, markersize=6, color=MUTED, label="upper limit")
+    axes.legend(loc="lower right", handlelength=2.2, borderaxespad=0.2, frameon=True, edgecolor="none")
 
 
 def _draw_collapse(axes: Axes, curves: Curves, fit: ThresholdFit) -> None:
