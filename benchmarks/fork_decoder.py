@@ -1,6 +1,6 @@
 """Measures qbp-fork on the X-cube: its two thresholds, its time a shot, and its failures against other decoders'.
 
-Usage: fork_decoder.py [BATCHES [FILE]]. A batch takes about 100 s of one core. Results are appended to FILE,
+Usage: fork_decoder.py [BATCHES [FILE]]. A batch takes about two minutes of one core. Results are appended to FILE,
 and a second run does only what is missing. Errors are drawn from the error model, so that their weight is known.
 """
 
@@ -21,8 +21,8 @@ SEED = 2601  # The decoder was tuned on others.
 FORK, BASELINE = "qbp-fork", "qbp-bposd"
 # Basis: the sector, the threshold to reach, the shots a batch at each size, and the rates.
 CURVES = {
-    "X": ("fracton", 0.05, {9: 100, 13: 60, 17: 30}, (0.052, 0.056, 0.06, 0.064)),
-    "Z": ("lineon", 0.11, {5: 500, 9: 100, 13: 60}, (0.12, 0.13, 0.14, 0.15)),
+    "X": ("fracton", 0.05, {9: 100, 13: 60, 17: 30}, (0.052, 0.056, 0.06, 0.062, 0.064)),
+    "Z": ("lineon", 0.11, {5: 500, 9: 100, 13: 60}, (0.12, 0.13, 0.14, 0.145, 0.15)),
 }
 MOST_MILLISECONDS = 100
 COMPARISON_SHOTS = 40
@@ -115,7 +115,8 @@ def report_threshold(totals, basis):
             f"{fit.p_value:.2f}; the target of {target:.0%} is {verdict(fit.low >= target)}"
         )
     except qs.NoCrossing as reason:
-        print(f"{reason}; the target of {target:.0%} is {verdict((reason.better_at or 0) >= target)}")
+        print(f"{reason}\nlarger codes are better at {reason.better_at} and worse at {reason.worse_at}", end="; ")
+        print(f"the target of {target:.0%} is {verdict((reason.better_at or 0) >= target)}")
     slowest = max(milliseconds(points[13, p]) for p in rates)
     limit = f"; the limit of {MOST_MILLISECONDS} is {verdict(slowest <= MOST_MILLISECONDS)}" if basis == "X" else ""
     print(f"at most {slowest:.0f} ms of CPU a shot at L = 13{limit}\n")
@@ -133,7 +134,8 @@ def report_comparison(totals, case):
         print(f"  {name:9} {describe(theirs)}; alone wrong {won}, alone right {lost}, sign test {chance:.2g}")
 
 
-def main(batches=8, path="fork_decoder.jsonl"):
+def main(batches=8, path="out/fork_decoder.jsonl"):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
     totals = collect(int(batches), Path(path))
     for basis in CURVES:
         report_threshold(totals, basis)

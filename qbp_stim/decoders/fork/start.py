@@ -31,7 +31,8 @@ def corrector(model: ErrorModel, method: Method = _BP_OSD) -> Corrector:
 
 def effects(matrix: BinaryMatrix, corrections: Bits) -> Bits:
     """The detectors or observables that each correction flips."""
-    return np.asarray(matrix @ corrections.T).T & 1
+    flips: Bits = np.asarray(matrix @ corrections.T).T & 1
+    return flips
 
 
 def log_odds(priors: npt.NDArray[np.float64]) -> npt.NDArray[np.float64]:
