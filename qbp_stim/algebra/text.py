@@ -66,7 +66,10 @@ def write_file(path: PathLike, content: str | bytes) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
-        draft.write_bytes(data)
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())  # Or a power cut could leave the new name on an empty file.
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)

@@ -87,6 +87,8 @@ def code_family(name: str) -> CodeFamily:
     >>> family.name, family.kind, family.code(4).n
     ('xcube', 'fracton', 192)
     """
+    if not isinstance(name, str):
+        raise ValueError(f"a code's name must be text, such as 'xcube', got {name!r}")
     prefix, colon, rest = name.strip().partition(":")
     short = re.sub(r"[-_ ]", "", prefix.lower())
     if not colon and short in NAMED_FAMILIES:

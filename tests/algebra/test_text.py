@@ -19,11 +19,10 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     path = tmp_path / "new" / "kept.txt"
     write_file(path, "old")
 
-    def fill_the_disk(self, data):
-        self.write_text("half")
+    def fill_the_disk(descriptor):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(type(path), "write_bytes", fill_the_disk)
+    monkeypatch.setattr("os.fsync", fill_the_disk)
     with pytest.raises(OSError, match=r"kept\.txt"):
         write_file(path, "new")
     assert [(each.name, each.read_text()) for each in path.parent.iterdir()] == [("kept.txt", "old")]

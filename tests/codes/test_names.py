@@ -107,6 +107,7 @@ def test_css_codes_come_from_two_files_or_one(tmp_path):
     [
         ("xcub", 3, "did you mean 'xcube'"),
         ("", 3, "unknown code"),
+        (3, 3, "must be text"),
         ("xcube", None, "needs a size"),
         ("xcube", 1, "at least 2"),
         ("hgp:ring5", 3, "takes no size"),
