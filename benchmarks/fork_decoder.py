@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import sinter
 from scipy.stats import binomtest
+from workloads import verdict
 
 import qbp_stim as qs
 from qbp_stim.experiments.rates import binomial_rate
@@ -96,10 +97,6 @@ def describe(total):
     )
 
 
-def verdict(met):
-    return "met" if met else "MISSED"
-
-
 def report_threshold(totals, basis):
     sector, target, sizes, rates = CURVES[basis]
     points = {(L, p): totals[FORK, ("capacity", basis, L, p), shots] for L, shots in sizes.items() for p in rates}
@@ -107,7 +104,8 @@ def report_threshold(totals, basis):
     for (L, p), total in points.items():
         print(f"{sector} L={L:<2} p={p:<5} {describe(total)}")
         counts = {"shots": len(total["failed"]), "errors": sum(total["failed"])}
-        stats.append(sinter.TaskStats(strong_id=f"{L}/{p}", decoder=FORK, json_metadata={"L": L, "p": p}, **counts))
+        metadata = {"L": L, "p": p, "k": 6 * L - 3}
+        stats.append(sinter.TaskStats(strong_id=f"{L}/{p}", decoder=FORK, json_metadata=metadata, **counts))
     try:
         fit = qs.fit_threshold(stats)
         print(

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 from distributed import LocalCluster
+from workloads import verdict
 
 from qbp_stim.experiments.run import execute
 from qbp_stim.experiments.study import parse_study
@@ -81,10 +82,6 @@ def seconds_to_replace_a_worker():
     with contextlib.suppress(Enough):
         run({"max_shots": 10**12}, watch, workers=1)
     return time.monotonic() - killed["at"]
-
-
-def verdict(is_met):
-    return "met" if is_met else "MISSED"
 
 
 def main():

@@ -1,4 +1,4 @@
-"""The circuits on which the decoders are measured. None of them was used to choose a default."""
+"""The circuits on which the decoders are measured, none of which was used to choose a default; and the verdict."""
 
 import sys
 from pathlib import Path

@@ -75,11 +75,12 @@ class Account:
         return (min(fit.precision, 2 * shot_noise) / self.study.precision) ** 2 - 1
 
     def urgency(self, typical_precision: float) -> float:
-        """A wide interval gains most from more time. A series that keeps showing no crossing gains least."""
+        """A series too short of shots for a fit gains most from more time, and one that shows no crossing least."""
         if self.series.sweep.rates:
             return 1.0
         if self.fit is None:
-            return 1.5 if self._rounds_without_fit < 8 and len(self.series.sizes) > 1 else 0.5
+            is_promising = self._rounds_without_fit < 8 or self._is_short_of_shots()
+            return 4.0 if is_promising and len(self.series.sizes) > 1 else 0.5
         return min(max(self.fit.precision / typical_precision, 0.25), 2)
 
     def setup(self, step: Step) -> float:
@@ -124,8 +125,13 @@ class Account:
         self._rounds_without_fit += fit is None or len(fit.sizes) < len(near.distinct_sizes)
         if math.isfinite(self.study.budget) or not self.study.precision:
             return False
-        shots = min(points[points.sizes == size].shots.sum() for size in self.series.sizes[:2])
-        return self._rounds_without_fit > _PATIENCE * (1 if shots >= _PATIENT_SHOTS else 2)
+        return self._rounds_without_fit > _PATIENCE * (2 if self._is_short_of_shots() else 1)
+
+    def _is_short_of_shots(self) -> bool:
+        return any(
+            sum(row.shots for (size, _), row in self.totals.items() if size == small) < _PATIENT_SHOTS
+            for small in self.series.sizes[:2]
+        )
 
     def _setup(self, sizes: Sequence[int], rates: Sequence[float]) -> float:
         return len(rates) * sum(self._extrapolated(self.setup_seconds, size) for size in sizes)

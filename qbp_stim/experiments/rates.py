@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 
 from scipy.special import betaincinv
 
@@ -17,8 +18,17 @@ class Rate:
 
     def __str__(self) -> str:
         if self.value == 0:
-            return f"< {self.high:.2g}"
+            return f"< {round_up(self.high, 2):.2g}"
         return f"{self.value:.3g} [{self.low:.3g}, {self.high:.3g}]"
+
+
+def round_up(bound: float, digits: int) -> float:
+    """To significant digits, such that an upper bound stays true. Negate a lower bound before and after.
+
+    >>> round_up(0.00361, 2), round_up(0.07, 2), -round_up(-0.00369, 2)
+    (0.0037, 0.07, 0.0036)
+    """
+    return float(Context(prec=digits, rounding=ROUND_CEILING).create_decimal(str(bound)))
 
 
 def binomial_rate(failures: int, shots: int, *, confidence: float = 0.95) -> Rate:

@@ -52,6 +52,10 @@ def footnotes(entries: Sequence[Entry]) -> list[str]:
     fits = [curves.fit for entry in entries for curves in entry.sectors.values()]
     notes = [wording.UNSETTLED] * any(isinstance(fit, ThresholdFit) and wording.is_unsettled(fit) for fit in fits)
     notes += [wording.NO_FIT] * any(isinstance(fit, NoCrossing) and any((fit.better_at, fit.worse_at)) for fit in fits)
+    notes += [wording.FORK_IS_RELAY] * any(
+        entry.decoder.startswith("qbp-fork") and not str(entry.identity["noise"]).startswith("capacity")
+        for entry in entries
+    )
     for entry in entries:
         name = f"{wording.code_label(entry, entries)} with {entry.decoder}"
         for reason in dict.fromkeys(entry.skipped.values()):

@@ -8,6 +8,7 @@ from typing import Any
 from qbp_stim.codes.input_names import without_digests
 from qbp_stim.experiments.comparison import CodeThreshold, Entry, Overhead
 from qbp_stim.experiments.curves import Curves
+from qbp_stim.experiments.rates import round_up
 from qbp_stim.experiments.threshold import POOR_FIT, NoCrossing, ThresholdFit
 
 NO_CROSSING = "no crossing in range"
@@ -38,9 +39,15 @@ def estimate(value: float, low: float, high: float) -> tuple[str, str]:
 
 
 def bounds(low: float | None, high: float | None) -> str:
-    if low and high:
-        return f"{percent(low)} to {percent(high)}"
-    return f"above {percent(low)}" if low else f"below {percent(high)}" if high else ""
+    """Rounded outwards, so that they stay true.
+
+    >>> bounds(0.0016389, 0.0016941), bounds(0.032, None), bounds(None, 0.07)
+    ('0.163% to 0.17%', 'above 3.2%', 'below 7%')
+    """
+    lower, upper = percent(-round_up(-low, 3)) if low else "", percent(round_up(high, 3)) if high else ""
+    if lower and upper:
+        return f"{lower} to {upper}"
+    return f"above {lower}" if lower else f"below {upper}" if upper else ""
 
 
 def fit_words(fit: ThresholdFit | NoCrossing) -> tuple[str, str]:
@@ -71,6 +78,10 @@ def sector_words(entry: Entry, basis: str) -> tuple[str, str]:
 NO_FIT = (
     "No fit: no crossing is seen, or none sharp enough to fit. The rates given are bounds, "
     "at which larger codes were clearly better (the lower) or worse (the upper)."
+)
+FORK_IS_RELAY = (
+    "With noisy measurements qbp-fork gives the answers of qbp-relay, "
+    "except in the X sector under phenomenological noise."
 )
 UNSETTLED = (
     "* The crossing drifts with size, or the sizes do not fit one scaling curve: "
@@ -118,7 +129,7 @@ def parameters(code: Mapping[str, Any]) -> str:
 
 
 def overhead_words(overhead: Overhead) -> str:
-    return f"> {overhead.error.low:.2g}" if overhead.is_saturated else str(overhead.error)
+    return f"> {-round_up(-overhead.error.low, 2):.2g}" if overhead.is_saturated else str(overhead.error)
 
 
 def code_label(own: Entry | Curves, everyone: Sequence[Entry | Curves]) -> str:
