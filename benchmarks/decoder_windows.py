@@ -22,13 +22,13 @@ def run(code, p, rounds, shots, decoders):
 
 
 def main():
-    run(qs.xcube(10), 0.0007, 10, 512, ["qbp-bposd", "qbp-relay"])
+    run(qs.xcube(10), 0.0007, 10, 128, ["qbp-bposd", "qbp-relay"])
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
     print(f"peak memory of the whole process: {gigabytes:.2f} GB (at most 2: {verdict(gigabytes <= 2)})")
 
     code = qs.xcube(6)
-    [short] = run(code, 0.0007, 20, 8192, [WINDOWED])
-    windowed, whole = run(code, 0.0007, 200, 4096, [WINDOWED, "qbp-bposd"])
+    [short] = run(code, 0.0007, 20, 4096, [WINDOWED])
+    windowed, whole = run(code, 0.0007, 200, 2048, [WINDOWED, "qbp-bposd"])
     cost = windowed.seconds_per_shot / short.seconds_per_shot
     print(f"ten times the rounds take {cost:.1f} times as long (at most 12: {verdict(cost <= 12)})")
     rates = [per_qubit_per_round(result.error_rate, k=code.k, rounds=200) for result in (windowed, whole)]

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -111,12 +112,9 @@ def measure(workload: Workload, name: str, decoder: sinter.Decoder, *, max_secon
             raise ValueError(f"{name} returned predictions of shape {np.shape(predictions)}, not {flips.shape}")
         return (predictions != flips).any(axis=1), seconds
 
-    # Untimed trials warm the decoder up, and find the largest batch that leaves time for many.
     shots = len(workload.events)
-    largest, batch = min(_LARGEST_BATCH, math.ceil(shots / _FEWEST_BATCHES)), 1
-    while decode(0, batch)[1] < min(max_seconds / 40, 0.25) and batch < largest:
-        batch = min(4 * batch, largest)
-
+    largest = min(_LARGEST_BATCH, math.ceil(shots / _FEWEST_BATCHES))
+    batch = _batch_size(lambda count: decode(0, count)[1], largest, max_seconds)
     failed, seconds = [], []
     for first in range(0, shots, batch):
         batch_failed, batch_seconds = decode(first, batch)
@@ -125,6 +123,17 @@ def measure(workload: Workload, name: str, decoder: sinter.Decoder, *, max_secon
         if sum(seconds) > max_seconds:
             break
     return Measurement(name, setup_seconds, np.concatenate(failed), tuple(map(len, failed)), tuple(seconds))
+
+
+def _batch_size(seconds_for: Callable[[int], float], largest: int, max_seconds: float) -> int:
+    """Found by untimed trials, which also warm the decoder up."""
+    batch, seconds, is_gaining = 1, seconds_for(1), True
+    # A batch grows while it is quick, and beyond that while it pays: shots that share vectors cost as much as one.
+    while batch < largest and seconds < max_seconds / 4 and (seconds < 0.25 or is_gaining):
+        batch, earlier = min(4 * batch, largest), seconds
+        seconds = seconds_for(batch)
+        is_gaining = seconds < 2.5 * earlier
+    return batch
 
 
 def _error_model(name: str, circuit: stim.Circuit) -> stim.DetectorErrorModel:
