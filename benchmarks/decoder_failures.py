@@ -32,8 +32,7 @@ def count_failures(decoder, workload, shots, enough, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=[*WORKLOADS][:-1])
-    parser.add_argument("--seconds", type=float, default=400, help="for a peer on each workload (default: 400)")
-    parser.add_argument("--only", choices=[peer for others in PAIRS.values() for peer in others], help="one peer")
+    parser.add_argument("--seconds", type=float, default=100, help="for a peer on each workload (default: 100)")
     arguments = parser.parse_args()
     peers = qs.sinter_decoders() | installed_peers()
     for name, circuit in circuits(arguments.workloads):
@@ -42,7 +41,7 @@ def main():
         hardest_first = np.lexsort([~failed[each] for each in reversed(failed)])
         for ours, others in PAIRS.items():
             own = int(failed[ours].sum())
-            for peer in (peer for peer in others if arguments.only in (None, peer)):
+            for peer in others:
                 theirs = count_failures(peers[peer], workload, hardest_first, own + 1, arguments.seconds)
                 outcome = "met" if theirs >= own else "NOT SHOWN"
                 print(f"{name}, {SHOTS} shots: {ours} fails {own}, {peer} at least {theirs}: {outcome}", flush=True)
