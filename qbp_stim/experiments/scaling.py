@@ -69,7 +69,7 @@ class Collapse:
 
 def can_collapse(points: Points) -> bool:
     """Whether there are two sizes to compare, three rates to show the curvature, and a point to spare."""
-    compared = sum(np.count_nonzero(points.sizes == size) > 1 for size in points.distinct_sizes)
+    compared = sum(int(np.count_nonzero(points.sizes == size)) > 1 for size in points.distinct_sizes)
     return compared > 1 and len(points.distinct_rates) > 2 and len(points) > 5
 
 

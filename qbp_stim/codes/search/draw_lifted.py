@@ -41,7 +41,7 @@ def lifted_names(space: SearchSpace, random: np.random.Generator) -> Iterator[st
     (rows,) = np.nonzero((k * (group.size & -group.size) >= needed_k) & (weights <= space.max_weight))
     if group.size % 2 == 0:
         rows = _rare_first(rows, k, random)[: max(16, _RANKS // (2 * group.size))]
-        for row in rows:
+        for row in rows.tolist():
             ranks = (group.rank(_checks(each, products, row, blocks)) for each in space.check_shapes)
             k[row] = blocks * group.size - sum(ranks)
         rows = rows[k[rows] >= needed_k]
