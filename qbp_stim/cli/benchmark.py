@@ -15,7 +15,7 @@ from qbp_stim.algebra.text import read_text, write_file
 from qbp_stim.algebra.validation import require_choice
 from qbp_stim.circuits.memory import memory_circuit
 from qbp_stim.circuits.noise import noise_model
-from qbp_stim.cli.code_options import CODE_HELP, add_max_size_option
+from qbp_stim.cli.code_options import CODE_HELP, add_max_size_option, chosen_rounds
 from qbp_stim.codes.names import code_family
 from qbp_stim.decoders.base import UnsuitableModel
 from qbp_stim.decoders.peers import PEERS, installed_peers
@@ -123,9 +123,8 @@ def _circuits(arguments: argparse.Namespace) -> Iterator[tuple[str, stim.Circuit
         for size in map(family.size, [None] if family.is_single or not arguments.sizes else arguments.sizes):
             code = family.code(size, max_size=arguments.max_size)
             for rate in arguments.rates:
-                noise, rounds = noise_model(arguments.noise, rate), arguments.rounds
-                if rounds is None:
-                    rounds = 1 if noise.level == "capacity" else family.rounds(size, max_size=arguments.max_size)
+                noise = noise_model(arguments.noise, rate)
+                rounds = chosen_rounds(arguments, family, size, noise)
                 member = family.name + f" L={size}" * (not family.is_single)
                 duration = f", rounds={rounds}" * (noise.level != "capacity")
                 name = f"{member}, {noise.name} p={rate!r}, {arguments.basis}{duration}"

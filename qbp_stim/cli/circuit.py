@@ -6,7 +6,7 @@ from qbp_stim.algebra.text import write_file
 from qbp_stim.circuits.memory import DETECTOR_CHOICES, memory_circuit
 from qbp_stim.circuits.noise import NOISE_NAMES, noise_model
 from qbp_stim.circuits.scheduling import DEFAULT_SCHEDULE, SCHEDULE_NAMES
-from qbp_stim.cli.code_options import add_code_options, chosen_code
+from qbp_stim.cli.code_options import add_code_options, chosen_code, chosen_rounds
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,13 +40,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     noise = noise_model(arguments.noise, arguments.rate)
     family, size, code = chosen_code(arguments)
-    rounds = arguments.rounds
-    if rounds is None:
-        rounds = 1 if noise.level == "capacity" else family.rounds(size, max_size=arguments.max_size)
     circuit = memory_circuit(
         code,
         noise=noise,
-        rounds=rounds,
+        rounds=chosen_rounds(arguments, family, size, noise),
         basis=arguments.basis,
         detectors=arguments.detectors,
         schedule=arguments.schedule,

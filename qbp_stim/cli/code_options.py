@@ -2,6 +2,7 @@
 
 import argparse
 
+from qbp_stim.circuits.noise import NoiseModel
 from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.names import NAMED_FAMILIES, CodeFamily, code_family
 from qbp_stim.codes.product import MAX_SIZE
@@ -35,3 +36,11 @@ def chosen_code(arguments: argparse.Namespace) -> tuple[CodeFamily, int, CSSCode
     family = code_family(arguments.code)
     size = family.size(arguments.size)
     return family, size, family.code(size, max_size=arguments.max_size)
+
+
+def chosen_rounds(arguments: argparse.Namespace, family: CodeFamily, size: int, noise: NoiseModel) -> int:
+    """The value of --rounds or, without it, as many as in a sweep."""
+    rounds: int | None = arguments.rounds
+    if rounds is not None:
+        return rounds
+    return 1 if noise.level == "capacity" else family.rounds(size, max_size=arguments.max_size)

@@ -21,7 +21,7 @@ from qbp_stim.codes.css import CSSCode
 from qbp_stim.codes.names import CodeFamily
 from qbp_stim.codes.orientation import require_logical_qubits
 from qbp_stim.decoders.decoder import Decoder
-from qbp_stim.decoders.registry import METHODS, decoder
+from qbp_stim.decoders.registry import decoder
 from qbp_stim.experiments.curves import FINGERPRINT, curve_key
 from qbp_stim.experiments.jobs import Job, Quota
 from qbp_stim.experiments.study import Study, Sweep
@@ -184,7 +184,7 @@ def _sizes(family: CodeFamily, noise: str) -> tuple[int, ...]:
 def _decoders(family: CodeFamily) -> Iterator[Decoder]:
     """BP-OSD is the common yardstick. Alone, it would understate what a fracton code can do."""
     yield decoder("qbp-bposd")
-    if family.kind == "fracton" and "qbp-fork" in METHODS:
+    if family.kind == "fracton":
         yield decoder("qbp-fork")
 
 
