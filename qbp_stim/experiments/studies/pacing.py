@@ -153,7 +153,8 @@ class Account:
         for rate in step.rates:
             for size, share in zip(step.sizes, shares, strict=True):
                 done = self.totals.get((size, rate)) or sinter.AnonTaskStats()
-                shots = int(min(step.shots, self.study.max_shots - done.shots))
+                limit = min(self.study.max_shots, self.series.sweep.max_shots.get(size, math.inf))
+                shots = int(min(step.shots, limit - done.shots))
                 errors = min(step.errors, min(total_errors, self.study.max_errors) - done.errors)
                 if min(shots, errors) > 0 and self.series.has(size, rate):
                     wanted.append((size, rate, shots, errors, share * step.emphasis(rate)))

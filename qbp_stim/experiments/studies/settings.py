@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import cycle
 from typing import Any, TypeAlias, TypeVar
 
 from qbp_stim.circuits.blocks import Step
@@ -56,6 +57,8 @@ class Sweep:
     noises: tuple[str, ...]
     decoders: tuple[AnyDecoder, ...]
     rates: tuple[float, ...]
+    #: By size, the family's own limit on the shots at each rate.
+    max_shots: Mapping[int, int]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,11 +150,12 @@ def parse_study(settings: Mapping[str, Any], folder: PathLike = "") -> Study:
         return parse(settings[key]) if key in settings else default
 
     def count(key: str, default: Any) -> Any:
-        return optional(key, lambda value: require_integer(value, key, minimum=1, maximum=MAX_SHOTS), default)
+        return optional(key, lambda value: _count(value, key), default)
 
     # Unless told when to stop, a search stops at a precision, and listed rates at numbers of shots and errors.
     is_open = "budget" not in settings and "precision" not in settings
-    has_search, has_list = (is_open and any(bool(each.rates) == side for each in sweeps) for side in (False, True))
+    has_search = is_open and any(not each.rates for each in sweeps)
+    has_list = is_open and any(each.rates and not each.max_shots for each in sweeps)
     return Study(
         settings={"version": VERSION, **settings},
         sweeps=sweeps,
@@ -188,7 +192,8 @@ def _grow(settings: Mapping[str, Any]) -> bool | None:
 def comparison_study(study: Study) -> Study:
     """Adds what a comparison has by default: a budget, if nothing else limits it, and the rates to compare codes at."""
     settings = dict(study.settings)
-    if not settings.keys() & {"budget", "precision", "max_shots", "max_errors"}:
+    is_limited = all(sweep.max_shots for sweep in study.sweeps)
+    if not (is_limited or settings.keys() & {"budget", "precision", "max_shots", "max_errors"}):
         settings["budget"] = DEFAULT_BUDGET
         budget = parse_duration(DEFAULT_BUDGET)
         study = replace(study, budget=budget, precision=0.0, max_shots=MAX_SHOTS, max_errors=math.inf)
@@ -218,7 +223,7 @@ def _sweeps(
     table: Mapping[str, Any], shared: Mapping[str, Any], custom: Mapping[str, OwnDecoder], folder: PathLike
 ) -> list[CodeSweep | CircuitSweep]:
     for key in table:
-        require_choice(key, "key of a family", ("code", "circuits", "name", *FAMILY_KEYS))
+        require_choice(key, "key of a family", ("code", "circuits", "name", "max_shots", *FAMILY_KEYS))
     values = {**shared, **table}
     name = _text(values.get("name", ""), "a family's name")
     decoders = tuple(each for some in _each(values, "decoder", partial(_decoders, custom)) for each in some)
@@ -236,6 +241,18 @@ def _each(values: Mapping[str, Any], key: str, parse: Callable[[Any], T], defaul
     if key in values and not _listed(values[key]):
         raise ValueError(f"{key} is empty; give a value, or leave the key out")
     return tuple(dict.fromkeys(map(parse, _listed(values.get(key, default)))))
+
+
+def _shots_by_size(values: Mapping[str, Any], size_of: Callable[[Any], int]) -> dict[int, int]:
+    if "max_shots" not in values:
+        return {}
+    sizes, limits = (_listed(values.get(key, [])) for key in ("sizes", "max_shots"))
+    if not sizes or len(limits) not in (1, len(sizes)):
+        raise ValueError(
+            f"a family's max_shots needs its sizes, and one number for each or for all; got {len(limits)} "
+            f"for {len(sizes)} sizes"
+        )
+    return {size_of(size): _count(limit, "max_shots") for size, limit in zip(sizes, cycle(limits))}
 
 
 def _noises(values: Mapping[str, Any], rates: Sequence[float], default: str) -> tuple[str, ...]:
@@ -266,7 +283,8 @@ def _circuit_sweeps(
 ) -> Iterator[CircuitSweep]:
     if not (sources := _listed(values["circuits"])):
         raise ValueError("circuits is empty; give files or a function")
-    sizes = sorted(_each(values, "sizes", lambda size: require_integer(size, "the size", minimum=1)))
+    size_of = partial(require_integer, name="the size", minimum=1)
+    sizes = sorted(_each(values, "sizes", size_of))
     rates = sorted(_each(values, "rates", _rate))
     for family in circuit_families(sources, name=name, folder=folder, sizes=sizes, rates=rates):
         own_sizes = tuple(sorted({size for size, _ in family.files}))
@@ -278,6 +296,7 @@ def _circuit_sweeps(
             noises=_noises(values, rates, "circuit") if family.is_noiseless else (family.identity["noise"],),
             decoders=decoders,
             rates=tuple(sorted({rate for _, rate in family.files if rate is not None}) or rates),
+            max_shots=_shots_by_size(values, size_of),
         )
 
 
@@ -301,6 +320,7 @@ def _code_sweep(values: Mapping[str, Any], family: CodeFamily, decoders: tuple[A
         bases=_each(values, "basis", require_bases, ["X", "Z"]),
         decoders=decoders,
         rates=rates,
+        max_shots=_shots_by_size(values, family.size),
         rounds=None if rounds is None else require_integer(rounds, "rounds", minimum=1, maximum=MAX_ROUNDS),
         schedule=require_choice(values.get("schedule", DEFAULT_SCHEDULE), "schedule", SCHEDULE_NAMES),
         detectors=require_choice(values["detectors"], "detectors", DETECTOR_CHOICES) if "detectors" in values else None,
@@ -332,6 +352,10 @@ def _text(value: object, name: str) -> str:
     if not isinstance(value, str):
         raise ValueError(f"{name} must be text in quotes, got {value!r}")
     return value
+
+
+def _count(value: object, name: str) -> int:
+    return require_integer(value, name, minimum=1, maximum=MAX_SHOTS)
 
 
 def _rate(value: object) -> float:
