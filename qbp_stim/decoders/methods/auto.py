@@ -12,8 +12,8 @@ from qbp_stim.decoders.methods.matching import Matching, is_graph
 from qbp_stim.decoders.methods.propagation import THOROUGH_RELAY, Relay
 from qbp_stim.decoders.model import ROUND, ErrorModel
 
-# On phenomenological X-cube, Relay-BP fails less often than the ensemble at 2,744 detectors and more often at 7,290.
-_MOST_DETECTORS_FOR_RELAY = 4000
+# On phenomenological X-cube, the ensemble is level with Relay-BP at 750 detectors and fails less often at 2,744.
+_MOST_DETECTORS_FOR_RELAY = 2500
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Auto(Method):
     name = "qbp-auto"
 
     def version(self) -> str:
-        return f"1/{Fork().version()}"
+        return f"2/{Fork().version()}"
 
     def solver(self, model: ErrorModel) -> Solver:
         return self.pick(model).solver(model)

@@ -100,7 +100,7 @@ class Correlated(Method):
     method: _KernelMethod
 
     def version(self) -> str:
-        return self.method.version()
+        return "3"
 
     def solver(self, model: ErrorModel) -> Solver:
         return ensemble_decoder(model, self.method.ensemble_settings(), model.observables).solve

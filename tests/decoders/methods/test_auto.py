@@ -65,7 +65,7 @@ def test_a_lattice_with_a_spoiled_coordinate_is_still_decoded(circuit, sample):
         shots.assert_corrected("qbp-auto")
 
 
-@pytest.mark.parametrize(("size", "expected"), [(7, "qbp-relay"), (8, "qbp-relay:detectors=correlated")])
+@pytest.mark.parametrize(("size", "expected"), [(6, "qbp-relay"), (7, "qbp-relay:detectors=correlated")])
 def test_a_model_of_one_basis_goes_to_the_ensemble_only_if_it_is_large(size, expected):
     noise = qs.noise_model("phenomenological", 0.02)
     circuit = qs.memory_circuit(qs.xcube(size), noise=noise, rounds=size, basis="X")

@@ -128,3 +128,14 @@ def test_an_answer_depends_on_its_shot_alone(circuit, count, sample, monkeypatch
         np.testing.assert_array_equal(
             answers(qs.decoder(RELAY, legs=4).compile(shots.model), slice(1, None)), expected[1:]
         )
+
+
+def test_a_crowded_shot_is_seldom_lost_to_a_correction_heavier_than_its_errors():
+    """Elimination alone misses the long thin cycles between logical classes, and loses 11 of these shots so."""
+    circuit = qs.memory_circuit(qs.xcube(7), noise=qs.noise_model("phenomenological", 0.022), rounds=7, basis="X")
+    decoder = qs.decoder("qbp-auto").compile(circuit.detector_error_model())
+    model = decoder.model
+    errors = (np.random.default_rng(1).random((100, len(model.priors))) < model.priors).astype(int)
+    excess = decoder.correct((model.checks @ errors.T % 2).T).bits - errors
+    failed = (model.observables @ excess.T % 2).any(axis=0)
+    assert (failed & (excess @ np.log(1 / model.priors - 1) > 1e-6)).sum() <= 6

@@ -89,6 +89,9 @@ def test_reading_a_study_never_leaves_the_working_directory(tmp_path, monkeypatc
         ({"family": ["toric2d", "qbp:2,1,0:ring"]}, "twice"),
         ({"family": "qbp:2,1,0:rep", "sizes": 4}, r"\.T|transpos"),
         ({"sizes": 10**4}, "limit"),
+        ({"family": {"code": "toric2d", "max_shots": 5}}, "needs its sizes"),
+        ({"family": {"code": "toric2d", "sizes": [3, 4, 5], "max_shots": [5, 6]}}, "2 for 3 sizes"),
+        ({"family": {"code": "toric2d", "sizes": 3, "max_shots": 0}}, "max_shots"),
     ],
 )
 def test_a_bad_study_is_refused_before_anything_is_written(tmp_path, settings, message):
@@ -103,6 +106,14 @@ def test_every_study_has_a_limit():
     assert parse_study({"family": "xcube", "rates": 0, "max_errors": 10}).max_shots == 10**6
     assert parse_study({"family": "xcube", "rates": 0.1, "max_shots": 10}).max_errors == math.inf
     assert parse_study({"family": ["xcube", {"code": "toric2d", "rates": 0}]}).max_shots < 10**9
+
+
+def test_a_family_limits_its_shots_by_size_within_the_studys_limit(tmp_path):
+    family = {"code": "toric2d", "sizes": [5, 3, 4], "max_shots": [70, 9000, 3000], "basis": "X", "rates": 0.4}
+    for limit, expected in (({"max_shots": 2000}, [2000, 2000, 70]), ({}, [9000, 3000, 70])):
+        study = parse_study({"family": family, **limit})
+        assert [row.shots for row in execute(study, tmp_path / "stats.csv", workers=1).stats] == expected
+    assert comparison_study(study).budget == math.inf
 
 
 def test_the_default_comparison_gives_every_family_the_same_decoders():

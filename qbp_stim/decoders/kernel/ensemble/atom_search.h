@@ -2,8 +2,10 @@
 //
 // Elimination works on the watched atoms alone, weighed by what the other basis believes. Each leg leans towards the
 // best correction so far, so that propagation settles where that is right and goes on searching where it is not.
+// Chains then mend what elimination missed.
 #pragma once
 
+#include "chains.h"
 #include "shot.h"
 
 namespace qbp {
@@ -11,7 +13,8 @@ namespace {
 
 class AtomSearch {
 public:
-    explicit AtomSearch(Shot& shot) : shot_(shot), candidates_(shot.candidates), watched_(shot.model.watched) {}
+    explicit AtomSearch(Shot& shot)
+        : shot_(shot), candidates_(shot.candidates), watched_(shot.model.watched), chains_(shot.model) {}
 
     // Returns false if nothing explains the events.
     bool run() {
@@ -19,7 +22,9 @@ public:
         shot_.propagate({UINT32_MAX / kRuns, 4, {9 * kBit, 5 * kBit}, shot_.noise(2)});
         shot_.screen.assess(shot_.events, shot_.pool);
         bool suspect = false;
+        uint32_t last_leg = 0;
         for (uint32_t leg = 0, idle_legs = 0; leg < shot_.settings.legs && idle_legs < shot_.settings.patience; ++leg) {
+            last_leg = leg;
             const int32_t limit = (suspect ? 13 : 11) * kBit;
             const RunSet converged =
                 shot_.propagate({leg, shot_.settings.iterations, {limit, limit - 4 * kBit}, shot_.noise(2), kBit});
@@ -37,6 +42,7 @@ public:
                 std::count(votes_.begin(), votes_.end(), candidates_.best().logical_class) == std::ssize(votes_);
             if (unanimous && (votes_.size() >= kEnoughVotes || (steady && !suspect && propagation_agrees()))) break;
         }
+        if (last_leg) follow_chains(last_leg);
         shot_.gap = candidates_.gap();
         if (shot_.gap_wanted) shot_.gap = std::min(shot_.gap, support());
         return shot_.complete(shot_.kept);
@@ -45,6 +51,9 @@ public:
 private:
     static constexpr int32_t kImplausible = 8 * kBit, kProgress = 20 * kBit;
     static constexpr size_t kEnoughVotes = 3, kMostImplausible = 8;
+    static constexpr int kMostChainRounds = 8;
+    static constexpr int32_t kChainProgress = 2 * kBit;
+    static constexpr double kMostChainsPerAtom = 6, kMostChains = 10'000;
 
     bool offer_corrections(RunSet converged, double depth_share) {
         candidates_.set_weights(shot_.screen.weight());
@@ -61,6 +70,25 @@ private:
     void offer(const Indices& atoms) {
         votes_.push_back(candidates_.class_of(atoms));
         candidates_.offer(atoms);
+    }
+
+    // The more legs a shot took, the harder it is and the wider the beam. A wrong class runs across the code, whose
+    // side is about the fourth root of a correction in three dimensions and time.
+    void follow_chains(uint32_t last_leg) {
+        const double atoms = shot_.kept.size(), per_atom = std::min(0.25 * last_leg * last_leg, kMostChainsPerAtom);
+        const size_t width = 1 + std::min(atoms * per_atom, kMostChains);
+        const int length = 6 * std::sqrt(std::sqrt(atoms));
+        for (int round = 0; round < kMostChainRounds; ++round) {
+            for (const auto& cycle :
+                 chains_.search(*shot_.odds, shot_.kept, shot_.screen.weight(), width, length, *shot_.listener)) {
+                trial_ = candidates_.best().columns;
+                toggle_members(trial_, cycle.atoms, spare_);
+                candidates_.offer(trial_);
+            }
+            const int64_t saving = weight_of(shot_.kept) - weight_of(candidates_.best().columns);
+            shot_.kept = candidates_.best().columns;
+            if (saving < kChainProgress) break;
+        }
     }
 
     int64_t weight_of(IndexSpan atoms) const {
@@ -91,7 +119,9 @@ private:
     Shot& shot_;
     Candidates& candidates_;
     const Region& watched_;
+    Chains chains_;
     std::vector<LogicalClass> votes_;  // the class of each correction of this leg
+    Indices trial_, spare_;
 };
 
 }  // namespace

@@ -78,5 +78,8 @@ class Fork(Method):
 class _CorrelatedFork(Fork):
     """Where errors link the two bases, the fork's searches would see only one."""
 
+    def version(self) -> str:
+        return f"{super().version()}/{THOROUGH_RELAY.correlated().version()}"
+
     def pick(self, model: ErrorModel) -> Method:
         return THOROUGH_RELAY.correlated() if links_bases(model) else Fork.pick(self, model)
