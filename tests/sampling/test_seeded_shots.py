@@ -125,7 +125,7 @@ def test_the_rows_kept_share_no_shot_and_hold_as_many_as_any_such_choice(spans):
     assert held(without_repeats(rows)) == max(map(held, choices))
 
 
-@pytest.mark.parametrize("seed", [-1, 1.5, "7", True, 2**63])
+@pytest.mark.parametrize("seed", [-1, 1.5, "7", "", "a" * 33, True, 2**63])
 def test_a_bad_seed_is_refused(seed):
     with pytest.raises(ValueError, match="seed must be"):
         parse_study({**STUDY, "seed": seed})

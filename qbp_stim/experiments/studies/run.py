@@ -85,7 +85,7 @@ def execute(
         return Run(study, series, pool, file, start, show).finish()
 
 
-def _require_no_gap(totals: Iterable[sinter.TaskStats], seed: int) -> None:
+def _require_no_gap(totals: Iterable[sinter.TaskStats], seed: int | str) -> None:
     for row in totals:
         if row.custom_counts[SHOT_SUM] != shot_sum(0, row.shots):
             raise ValueError(

@@ -74,7 +74,7 @@ class Series(ABC):
                 return rate
         return self.start_rate
 
-    def job(self, size: int, rate: float, quota: Quota, *, per_qubit: bool, seed: int | None = None) -> Job:
+    def job(self, size: int, rate: float, quota: Quota, *, per_qubit: bool, seed: int | str | None = None) -> Job:
         circuit, metadata = self._point(size, rate)
         return Job(
             circuit=circuit,

@@ -102,7 +102,7 @@ class Study:
     max_size: int
     #: Whether a search goes on to larger sizes until it is settled. None: only where no sizes are listed.
     grow: bool | None
-    seed: int | None
+    seed: int | str | None
     #: Whether `compare` runs it, which has its own default decoders.
     is_comparison: bool = False
 
@@ -167,7 +167,7 @@ def parse_study(settings: Mapping[str, Any], folder: PathLike = "") -> Study:
         ),
         overhead_rates=parse_overhead_rates(settings),
         grow=_grow(settings),
-        seed=optional("seed", lambda value: require_integer(value, "seed", minimum=0, maximum=2**63 - 1), None),
+        seed=optional("seed", _seed, None),
         per_qubit=per_qubit,
         max_size=count("max_size", MAX_SIZE),
     )
@@ -352,6 +352,13 @@ def _text(value: object, name: str) -> str:
     if not isinstance(value, str):
         raise ValueError(f"{name} must be text in quotes, got {value!r}")
     return value
+
+
+def _seed(value: object) -> int | str:
+    """A word has letters only, so that a number in quotes is not taken for another seed."""
+    if isinstance(value, str) and value.isascii() and value.isalpha() and len(value) <= 32:
+        return value
+    return require_integer(value, "unless it is a word of up to 32 letters, seed", minimum=0, maximum=2**63 - 1)
 
 
 def _count(value: object, name: str) -> int:
