@@ -11,9 +11,10 @@ compare: .venvs/run/installed
 	.venvs/run/bin/qbp-stim compare --out $(OUT) $(ARGS)
 
 study: $(STUDY_FILES:benchmarks/results/%.toml=$(OUT)/study/%.done)
+	.venvs/run/bin/python -m benchmarks.results.rare $(OUT)/study/overhead
 
 results: .venvs/run/installed
-	.venvs/run/bin/python benchmarks/results/redraw.py $(STATS)
+	.venvs/run/bin/python -m benchmarks.results.redraw $(STATS)
 
 # The files of a folder share their statistics, and each takes every core.
 .NOTPARALLEL:

@@ -1,70 +1,111 @@
 """The study's files, its statistics and the pages drawn from them agree."""
 
 import importlib
+import json
 import re
+import tomllib
 from itertools import product
 from pathlib import Path
 
 import pytest
 
-from qbp_stim.analysis.curves import group_curves
 from qbp_stim.analysis.families import curve_key
+from qbp_stim.analysis.rates import Rate, binomial_rate
 from qbp_stim.analysis.read_stats import read_stats
-from qbp_stim.decoders.methods.fork.method import Fork
-from qbp_stim.decoders.methods.matching import Matching
-from qbp_stim.decoders.methods.propagation import BpOsd, Relay
+from qbp_stim.experiments.studies.run import execute
 from qbp_stim.experiments.studies.series import study_series
-from qbp_stim.experiments.studies.settings import read_study
+from qbp_stim.experiments.studies.settings import parse_study, read_study
 from qbp_stim.report.style import figure_bytes
 
-RESULTS = Path(__file__).parents[1] / "benchmarks" / "results"
+ROOT = Path(__file__).parents[1]
+RESULTS = ROOT / "benchmarks" / "results"
 NUMBER = r"\d+(?:\.\d+)?"
 
 
-@pytest.fixture(scope="module")
-def redraw():
+def results_module(name):
     with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(RESULTS)
-        return importlib.import_module("redraw")
+        patch.syspath_prepend(ROOT)
+        return importlib.import_module(f"benchmarks.results.{name}")
+
+
+redraw, overheads, names = map(results_module, ("redraw", "overheads", "statistics_by_code"))
 
 
 @pytest.fixture(scope="module")
-def parts(redraw):
+def parts():
     return redraw.read_parts(RESULTS)
 
 
-@pytest.mark.parametrize("part", ["thresholds", "overhead", "checks"])
-def test_the_statistics_hold_what_the_files_ask_for_and_nothing_else(part):
+@pytest.mark.parametrize("part", ["thresholds", "overhead", "bias"])
+def test_the_statistics_hold_the_shots_that_the_files_ask_for_and_no_others(part):
     asked = {
-        (sweep.family.name, noise, basis, decoder.name, size)
-        for path in (RESULTS / part).glob("*.toml")
-        for sweep in read_study(path).sweeps
-        for noise, basis, decoder, size in product(sweep.noises, sweep.bases, sweep.decoders, sweep.sizes)
+        (sweep.family.name, noise, basis, decoder.name, size, p, study.seed, bool(sweep.deform)): sweep.max_shots[size]
+        for study in map(read_study, (RESULTS / part).glob("*.toml"))
+        for sweep in study.sweeps
+        for noise, basis, decoder, size, p in product(
+            sweep.noises, sweep.bases, sweep.decoders, sweep.sizes, sweep.rates
+        )
     }
-    held = {
-        (*map(row.json_metadata.get, ("code", "noise", "basis")), row.decoder, row.json_metadata["L"])
-        for row in read_stats([RESULTS / part / "stats.csv"])
-    }
+    held = {}
+    for row in read_stats([RESULTS / part / "stats.csv"]):
+        code, noise, basis, size, p, seed = map(row.json_metadata.get, ("code", "noise", "basis", "L", "p", "seed"))
+        held[code, noise, basis, row.decoder, size, p, seed, "deform" in row.json_metadata] = row.shots
     assert held == asked
 
 
-def test_the_statistics_come_from_todays_circuits_and_the_decoder_versions_that_the_page_names(monkeypatch):
-    monkeypatch.setattr(BpOsd, "version", lambda _: "1")
-    monkeypatch.setattr(Relay, "version", lambda _: "1")
-    monkeypatch.setattr(Fork, "version", lambda _: f"1/1/1/{Matching().version()}")
-    # That version of the fork decoder kept its name under noisy measurement.
-    monkeypatch.setattr("qbp_stim.experiments.studies.series.working_decoder", lambda chosen, _: chosen)
-    curves = group_curves(read_stats([RESULTS / "overhead" / "stats.csv"]))
-    held = {curve_key(each.decoder, each.identity): each.stats for each in curves}
-    # The key of a PyMatching series holds the installed version, which may be later.
-    ours = [s for s in study_series(read_study(RESULTS / "overhead" / "2-best.toml")) if s.decoder.name != "pymatching"]
-    assert ours
-    for series in ours:
-        assert series.key in held
-        series.resume(held[series.key])
+def test_the_statistics_come_from_todays_circuits_and_decoders(parts):
+    # The version of qbp-auto ends in PyMatching's, which may be later here.
+    def key(decoder, identity):
+        version = identity["decoder_params"]["version"].rpartition("/")[0]
+        return curve_key(decoder, {**identity, "decoder_params": version})
+
+    held = {key(each.decoder, each.identity): each.stats for each in parts[1].curves}
+    for series in study_series(read_study(RESULTS / "overhead" / "circuit.toml")):
+        series.resume(held[key(series.decoder.name, series.identity)])
 
 
-def test_the_pages_hold_the_tables_that_the_statistics_give(redraw, parts):
+def test_a_study_file_sets_the_committed_tasks_again(parts, tmp_path):
+    """The shots themselves depend on Stim's release and on the CPU, but the tasks that seed them do not."""
+    settings = tomllib.loads((RESULTS / "bias" / "bias.toml").read_text(encoding="utf-8"))
+    first = settings["family"][0]
+    settings["family"] = [first | {"sizes": first["sizes"][0], "max_shots": 2}]
+    held = [row.json_metadata for curves in parts[2].curves for row in curves.stats]
+    rows = execute(parse_study(settings), tmp_path / "stats.csv", workers=1).stats
+    assert len(rows) == len(first["rates"])
+    for row in rows:
+        assert any(row.json_metadata | {"decoder_params": each["decoder_params"]} == each for each in held)
+
+
+def test_no_rare_event_estimate_is_tighter_than_sampling_as_the_page_says(parts):
+    unseen = {
+        json.dumps(overheads.rare_key(row)): row for each in parts[1].curves for row in each.stats if not row.errors
+    }
+    estimates = overheads.rare_estimates(parts[1]).done
+    assert unseen.keys() == estimates.keys()
+    for key, estimate in estimates.items():
+        assert estimate is None or estimate[2] > binomial_rate(0, unseen[key].shots).high
+
+
+def test_the_formulas_for_larger_sizes_hold_for_those_that_were_run(parts):
+    for code, entry in parts[1].entries("circuit").items():
+        sizes, distance, qubits = overheads.FAMILIES[code]
+        for size, member in entry.members.items():
+            assert size in sizes
+            assert (distance(size), qubits(size)) == pytest.approx((member["d"], member["qubits"] / member["k"]))
+
+
+def test_the_size_for_a_target_follows_the_measured_fall():
+    def measured(*errors):
+        rates = [Rate(error, 0.99 * error, 1.01 * error) for error in errors]
+        return [overheads.Point(size, 0, rate) for size, rate in zip((3, 5, 7), rates, strict=False)]
+
+    assert overheads.need("toric2d", measured(5e-3, 5e-4, 5e-5), 1e-4) == overheads.Need(7, 7, 7, False)
+    assert overheads.need("toric2d", measured(5e-3, 5e-4, 0), 1e-9) == overheads.Need(17, 17, 17, True)
+    assert overheads.need("toric2d", measured(5e-3, 6e-3), 1e-6) is None
+    assert overheads.need("toric2d", measured(5e-3), 1e-6) is None
+
+
+def test_the_pages_hold_the_tables_that_the_statistics_give(parts):
     """Up to the last digit, which the fits' bootstrap may change on another platform."""
     for path, redrawn in redraw.redrawn_pages(*parts).items():
         written = path.read_text(encoding="utf-8")
@@ -73,16 +114,23 @@ def test_the_pages_hold_the_tables_that_the_statistics_give(redraw, parts):
         assert numbers[0] == pytest.approx(numbers[1], rel=0.01)
 
 
-def test_the_figures_name_every_code(redraw, parts):
-    codes = importlib.import_module("statistics_by_code").CODES.values()
-    for figure in (redraw.thresholds_figure(parts[0]), redraw.overhead_figure(parts[1])):
+def test_the_page_shows_every_figure(parts):
+    page = (ROOT / "docs" / "methods" / "results.md").read_text(encoding="utf-8")
+    for path, figure in redraw.redrawn_figures(*parts).items():
+        assert f"../images/{path.name}" in page
         assert figure_bytes(figure, "svg")
-        texts = {text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text"))}
-        assert texts >= set(codes)
 
 
-@pytest.mark.parametrize("noise", ["capacity", "phenomenological", "circuit"])
+@pytest.mark.parametrize("noise", names.NOISES)
 def test_the_readmes_answer_follows_from_the_statistics(parts, noise):
-    best = {code: entry.threshold for code, entry in parts[0].entries(noise, best=True).items()}
-    assert best["toric3d"].high < best["xcube"].low
-    assert best["xcube"].high < min(best["toric2d"].low, best["hgp34"].low)
+    found = {code: entry.threshold for code, entry in parts[0].entries(noise).items()}
+    assert found["toric3d"].high < found["xcube"].low
+    assert found["xcube"].high < min(found[code].low for code in ("toric2d", "toric4d", "hgp34"))
+    toric = parts[0].entries(noise)["toric2d"].sectors["X"].fit
+    assert ((toric.limit_low or toric.low) < found["xcube"].high) == (noise == "phenomenological")
+
+
+@pytest.mark.parametrize(("noise", "published"), [("capacity", 0.1031), ("phenomenological", 0.0293)])
+def test_the_2d_toric_code_at_infinite_size_agrees_with_the_published_value(parts, noise, published):
+    fit = parts[0].entries(noise)["toric2d"].sectors["X"].fit
+    assert fit.limit_low < published < fit.limit_high

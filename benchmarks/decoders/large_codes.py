@@ -49,7 +49,7 @@ def against_release():
     circuit = memory_of("xcube", 9)
     dem = circuit.detector_error_model()
     with Released("qbp-relay:detectors=basis", dem) as relay:
-        result = duel(circuit, ours(AUTO, dem), relay, shots=16, turns=4)
+        result = duel(circuit, ours(AUTO, dem), relay, shots=16, turns=10)
     print(f"X-cube L = 9: {result.times()}; 10 is {verdict(result.speedup[0] >= 10)}; {result.failures()}")
 
 

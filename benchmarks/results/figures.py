@@ -1,53 +1,53 @@
-"""The study's two figures. They tell series apart by shape and shade, so that they read in greyscale."""
+"""The study's figures. They tell series apart by shape and shade, so that they read in greyscale."""
 
 from matplotlib.lines import Line2D
 from matplotlib.markers import CARETRIGHTBASE
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter, ScalarFormatter
-from statistics_by_code import CODES, FRACTON_CODES, NOISES
 
+from benchmarks.results.overheads import OVERHEAD_NOISES, TARGETS, points
+from benchmarks.results.statistics_by_code import AUTO, BICYCLE_CODE, MAIN_CODES, NOISES, TITLES, YARDSTICK
+from qbp_stim.analysis.fits import ThresholdFit
 from qbp_stim.report.curve_plots import decade_axis
-from qbp_stim.report.style import COLOURS, FAINT, INK, MUTED, styled_figure
+from qbp_stim.report.style import COLOURS, FAINT, INK, MUTED, series_style, styled_figure
+from qbp_stim.sampling.jobs import shot_rate
 
 #: In inches: at 100 pixels to the inch, the width of a README.
 WIDTH = 8.3
-_BARS = {False: ("BP-OSD", "#b4cde8", -0.19), True: ("best decoder", "#174a85", 0.19)}
+_BARS = {YARDSTICK: ("#b4cde8", -0.19), AUTO: ("#174a85", 0.19)}
 _STATUS_MARKS = {"settled": "✓", "up": "↑", "down": "↓", "unchecked": "?"}
-_MARKERS = dict(zip(CODES, "osD^vos^D", strict=True))
+_MARKERS = dict(zip([*MAIN_CODES, BICYCLE_CODE], "os^Dv*", strict=True))
 
 
 def thresholds_figure(thresholds):
-    with styled_figure(WIDTH, 4.3) as figure:
+    with styled_figure(WIDTH, 3.3) as figure:
         panels = figure.subplots(1, len(NOISES), sharey=True)
         for axes, noise in zip(panels, NOISES, strict=True):
             axes.set_title(f"{noise} noise", fontweight="bold")
-            axes.axhspan(-0.5, len(FRACTON_CODES) - 0.5, color=FAINT, alpha=0.6, linewidth=0, zorder=0)
-            for best, (_, colour, shift) in _BARS.items():
-                for code, entry in thresholds.entries(noise, best=best).items():
-                    _draw_threshold(axes, list(CODES).index(code) + shift, entry, colour)
+            axes.axhspan(-0.5, 0.5, color=FAINT, alpha=0.6, linewidth=0, zorder=0)
+            for decoder, (colour, shift) in _BARS.items():
+                for code, entry in thresholds.entries(noise, decoder, MAIN_CODES).items():
+                    _draw_threshold(axes, list(MAIN_CODES).index(code) + shift, entry, colour)
             axes.set_xlim(0, 1.08 * axes.get_xlim()[1])
-            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-            axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=1 if noise == "circuit" else 0))
+            _percent_ticks(axes.xaxis)
             axes.grid(visible=False, axis="y")
             axes.tick_params(axis="y", length=0)
-        panels[0].set_yticks(range(len(CODES)), CODES.values())
-        panels[0].set_ylim(len(CODES) - 0.5, -0.5)
-        for text, row in (
-            ("fracton", (len(FRACTON_CODES) - 1) / 2),
-            ("HGP", (len(FRACTON_CODES) + len(CODES) - 1) / 2),
-        ):
-            place = panels[-1].get_yaxis_transform()
-            panels[-1].text(1.03, row, text, transform=place, rotation=-90, va="center", fontweight="bold")
+        panels[0].set_yticks(range(len(MAIN_CODES)), MAIN_CODES.values())
+        panels[0].set_ylim(len(MAIN_CODES) - 0.5, -0.5)
         figure.supxlabel(
             "threshold of the weaker sector, from failures per shot, with its 95% interval\n"
             "✓ settled    ↑ ↓ drifting up or down with size    ? unchecked",
             fontsize=9.5,
         )
-        keys = [Patch(color=colour, label=label) for label, colour, _ in _BARS.values()]
+        keys = [Patch(color=colour, label=decoder) for decoder, (colour, _) in _BARS.items()]
         keys.append(Line2D([], [], color=INK, linestyle=":", marker="|", label="somewhere in this range"))
-        keys.append(Line2D([], [], color=INK, linestyle="", marker=CARETRIGHTBASE, label="at least this"))
         figure.legend(handles=keys, loc="outside upper center", ncols=len(keys), fontsize=9.5)
     return figure
+
+
+def _percent_ticks(axis):
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(lambda rate, _: f"{100 * rate:.3g}%")
 
 
 def _draw_threshold(axes, row, entry, colour):
@@ -66,50 +66,98 @@ def _draw_threshold(axes, row, entry, colour):
         axes.plot(length, row, color=INK, marker=CARETRIGHTBASE, markersize=6)
 
 
+def xcube_figure(thresholds):
+    with styled_figure(WIDTH, 3.1) as figure:
+        panels = figure.subplots(1, len(NOISES), sharey=True)
+        sectors = [thresholds.entries(noise)["xcube"].sectors["X"] for noise in NOISES]
+        sizes, keys = sorted({size for curves in sectors for size in curves.members}), {}
+        for axes, noise, curves in zip(panels, NOISES, sectors, strict=True):
+            axes.set_title(f"{noise} noise", fontweight="bold")
+            for size in curves.members:
+                rows = {row.json_metadata["p"]: row for row in curves.stats if row.json_metadata["L"] == size}
+                rates = {p: shot_rate(row) for p, row in sorted(rows.items())}
+                keys[size] = _draw_rates(axes, rates, label=f"L = {size:g}", **series_style(sizes.index(size)))
+            _percent_ticks(axes.xaxis)
+        panels[0].set(ylabel="failed shots", ylim=(0, 1.02))
+        panels[0].yaxis.set_major_formatter(PercentFormatter(1))
+        panels[1].set_xlabel("noise rate")
+        figure.legend(handles=[keys[size] for size in sizes], loc="outside right center")
+    return figure
+
+
+def _draw_rates(axes, rates, **style):
+    """Each has a value, a low and a high, and stands at its key."""
+    return _draw_intervals(axes, [(place, rate.value, rate.low, rate.high) for place, rate in rates.items()], **style)
+
+
+def _draw_intervals(axes, intervals, **style):
+    places, values = [each[0] for each in intervals], [each[1] for each in intervals]
+    reaches = [[value - low for _, value, low, _ in intervals], [high - value for _, value, _, high in intervals]]
+    return axes.errorbar(places, values, reaches, elinewidth=0.7, linewidth=1, **style)
+
+
 def overhead_figure(overhead):
-    with styled_figure(WIDTH, 7.2) as figure:
-        for best, panels in zip((True, False), figure.subplots(2, len(NOISES), sharex=True, sharey=True), strict=True):
-            for axes, (noise, rate) in zip(panels, NOISES.items(), strict=True):
-                axes.set_title(f"{noise}, p = {rate:.1%}\n{_BARS[best][0]}", fontweight="bold", fontsize=9.5)
-                for code, entry in overhead.entries(noise, best=best).items():
-                    _draw_overheads(axes, entry.overheads(rate), _style(code))
-                axes.set_xscale("log")
-                axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
-                axes.xaxis.set_major_formatter(ScalarFormatter())
-                axes.xaxis.set_minor_locator(NullLocator())
-                decade_axis(axes)
-            panels[0].set_ylabel("error per logical qubit per round")
-        # Room for the arrows of the lower bounds.
-        panels[0].set_ylim(top=0.5)
-        panels[1].set_xlabel("physical qubits per logical qubit, ancillas included")
-        keys = [Line2D([], [], label=title, **_style(code)) for code, title in CODES.items()]
-        keys.append(Line2D([], [], color=MUTED, marker="$↓$", markersize=8, linestyle="", label="a bound only"))
-        # A legend fills by columns, and this puts the fracton codes in its first row.
-        keys = [key for pair in zip(keys[:5], keys[5:], strict=True) for key in pair]
-        figure.legend(handles=keys, loc="outside lower center", ncols=5, handlelength=3, fontsize=9)
+    with styled_figure(WIDTH, 4) as figure:
+        panels = figure.subplots(1, len(OVERHEAD_NOISES), sharex=True, sharey=True)
+        for axes, noise in zip(panels, OVERHEAD_NOISES, strict=True):
+            axes.set_title(f"{noise} noise of 0.1%", fontweight="bold")
+            axes.axhline(TARGETS[0], color=MUTED, linewidth=0.7)
+            for code, measured in points(overhead, noise).items():
+                _draw_overheads(axes, measured, _style(code))
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            axes.xaxis.set_major_formatter(ScalarFormatter())
+            axes.xaxis.set_minor_locator(NullLocator())
+            decade_axis(axes)
+        panels[0].set_ylabel("error per logical qubit per round")
+        figure.supxlabel("physical qubits per logical qubit, ancillas included", fontsize=9.5)
+        keys = [Line2D([], [], label=TITLES[code], **_style(code)) for code in _MARKERS]
+        keys.append(Line2D([], [], color=MUTED, marker="$↓$", markersize=8, linestyle="", label="upper limit"))
+        figure.legend(handles=keys, loc="outside right center", handlelength=3)
     return figure
 
 
 def _style(code):
-    """Fracton codes are filled and solid; HGP codes hollow and dashed."""
-    if code in FRACTON_CODES:
+    """The fracton code is filled and solid; the others hollow and dashed."""
+    if code == "xcube":
         return {"marker": _MARKERS[code], "color": COLOURS[1], "markersize": 5}
-    return {"marker": _MARKERS[code], "color": "#174a85", "mfc": "white", "linestyle": "--", "markersize": 5}
+    colour = [COLOURS[0], *COLOURS[2:4], COLOURS[6], COLOURS[5]][list(_MARKERS).index(code) - 1]
+    size = 9 if code == BICYCLE_CODE else 5
+    return {"marker": _MARKERS[code], "color": colour, "mfc": "white", "linestyle": "--", "markersize": size}
 
 
-def _draw_overheads(axes, overheads, style):
-    seen = [each for each in overheads if each.error.value and not each.is_saturated]
-    reaches = [
-        [each.error.value - each.error.low for each in seen],
-        [each.error.high - each.error.value for each in seen],
-    ]
-    places = [each.qubits_per_logical for each in seen], [each.error.value for each in seen]
-    axes.errorbar(*places, reaches, elinewidth=0.7, linewidth=1, **style)
-    for each in overheads:
+def _draw_overheads(axes, measured, style):
+    seen = [each for each in measured if each.error.low]
+    intervals = [(each.qubits_per_logical, each.error.value, each.error.low, each.error.high) for each in seen]
+    _draw_intervals(axes, intervals, **style)
+    for each in measured:
         if each not in seen:
-            place = each.qubits_per_logical, each.error.low if each.is_saturated else each.error.high
-            axes.plot(*place, **{**style, "linestyle": ""})
-            arrow = {"arrowstyle": "<-", "color": style["color"], "shrinkA": 0, "shrinkB": 3, "linewidth": 0.8}
-            axes.annotate(
-                "", place, (0, 15 if each.is_saturated else -15), textcoords="offset points", arrowprops=arrow
-            )
+            _draw_bound(axes, (each.qubits_per_logical, each.error.high), -15, style)
+
+
+def _draw_bound(axes, place, rise, style):
+    axes.plot(*place, **{**style, "linestyle": ""})
+    arrow = {"arrowstyle": "<-", "color": style["color"], "shrinkA": 0, "shrinkB": 3, "linewidth": 0.8}
+    axes.annotate("", place, (0, rise), textcoords="offset points", arrowprops=arrow)
+
+
+def bias_figure(bias):
+    with styled_figure(WIDTH, 3.1) as figure:
+        axes, series = figure.subplots(), bias.by_bias()
+        for (code, is_deformed), fits in series.items():
+            style = _style(code) | {"linestyle": "-", "mfc": "white" if is_deformed else None}
+            fitted = {x: fit for x, fit in fits.items() if isinstance(fit, ThresholdFit)}
+            intervals = [(x, fit.threshold, fit.low, fit.high) for x, fit in fitted.items()]
+            _draw_intervals(axes, intervals, **style)
+            axes.plot([], [], label=TITLES[code] + ", deformed" * is_deformed, **style)
+            for x in fits.keys() - fitted.keys():
+                _draw_bound(axes, (x, fits[x].better_at), 15, style)
+        axes.plot([], [], color=MUTED, marker="$↑$", markersize=8, linestyle="", label="lower limit")
+        axes.set(xscale="log", xlabel="bias towards Z", ylabel="threshold", ylim=(0, None))
+        biases = list(series["xcube", False])
+        axes.set_xticks(biases, [f"{each:g}" for each in biases])
+        axes.set_ylim(top=1.1 * axes.get_ylim()[1])
+        axes.xaxis.set_minor_locator(NullLocator())
+        _percent_ticks(axes.yaxis)
+        figure.legend(loc="outside right center", handlelength=3)
+    return figure

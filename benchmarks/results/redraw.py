@@ -1,15 +1,15 @@
 """Rewrites the study's tables and figures in the README and docs/methods/results.md from its statistics.
 
-Usage: redraw.py [FOLDER], where FOLDER holds thresholds/, overhead/ and checks/; by default, the committed ones.
+Usage: python -m benchmarks.results.redraw [FOLDER], where FOLDER holds thresholds/, overhead/ and bias/; by default,
+the committed ones.
 """
 
 import sys
 from pathlib import Path
 
-from figures import overhead_figure, thresholds_figure
-from statistics_by_code import Statistics
-from tables import page_tables, readme_tables
-
+from benchmarks.results.figures import bias_figure, overhead_figure, thresholds_figure, xcube_figure
+from benchmarks.results.statistics_by_code import Statistics
+from benchmarks.results.tables import page_tables, readme_tables
 from qbp_stim.report.style import figure_bytes
 from qbp_stim.support.files import write_file
 from qbp_stim.support.text import read_text
@@ -19,14 +19,14 @@ ROOT = HERE.parents[1]
 
 
 def read_parts(folder):
-    return [Statistics(Path(folder, part)) for part in ("thresholds", "overhead", "checks")]
+    return [Statistics(Path(folder, part)) for part in ("thresholds", "overhead", "bias")]
 
 
-def redrawn_pages(thresholds, overhead, checks):
+def redrawn_pages(thresholds, overhead, bias):
     """The new text of each page."""
     tables = {
         "README.md": readme_tables(thresholds),
-        "docs/methods/results.md": page_tables(thresholds, overhead, checks),
+        "docs/methods/results.md": page_tables(thresholds, overhead, bias),
     }
     return {ROOT / name: _filled(read_text(ROOT / name), own) for name, own in tables.items()}
 
@@ -39,13 +39,20 @@ def _filled(text, tables):
     return text
 
 
-def main(folder=HERE):
-    thresholds, overhead, checks = read_parts(folder)
-    files = {
-        **redrawn_pages(thresholds, overhead, checks),
-        ROOT / "docs/images/thresholds.svg": figure_bytes(thresholds_figure(thresholds), "svg"),
-        ROOT / "docs/images/overhead.svg": figure_bytes(overhead_figure(overhead), "svg"),
+def redrawn_figures(thresholds, overhead, bias):
+    figures = {
+        "thresholds": thresholds_figure(thresholds),
+        "xcube-curves": xcube_figure(thresholds),
+        "overhead": overhead_figure(overhead),
+        "bias": bias_figure(bias),
     }
+    return {ROOT / "docs" / "images" / f"{name}.svg": figure for name, figure in figures.items()}
+
+
+def main(folder=HERE):
+    parts = read_parts(folder)
+    files = redrawn_pages(*parts)
+    files |= {path: figure_bytes(figure, "svg") for path, figure in redrawn_figures(*parts).items()}
     for path, content in files.items():
         write_file(path, content)
         print(path.relative_to(ROOT))

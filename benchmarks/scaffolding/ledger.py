@@ -10,6 +10,9 @@ class Ledger:
         self.path.parent.mkdir(parents=True, exist_ok=True)
         self.done = dict(map(json.loads, self.path.read_text().splitlines())) if self.path.exists() else {}
 
+    def stored(self, key):
+        return self.done.get(json.dumps(key))
+
     def result(self, key, compute, *arguments):
         """What `compute` gives, which must depend on `key` alone."""
         key = json.dumps(key)
