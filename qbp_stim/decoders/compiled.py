@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -145,6 +145,14 @@ def _in_parts(work: Callable[[slice], Result], shots: int, threads: int, most: i
     abandoned = threading.Event()
     with ThreadPoolExecutor(threads, initializer=lambda: setattr(this_thread, "abandoned", abandoned)) as pool:
         try:
-            return list(pool.map(work, parts))
+            return [_result(future) for future in [pool.submit(work, part) for part in parts]]
         finally:
             abandoned.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _result(future: Future[Result]) -> Result:
+    # Python does not notice a Ctrl-C that comes just before a wait until that wait ends.
+    while not future.done():
+        wait([future], timeout=0.1)
+    return future.result()

@@ -1,5 +1,6 @@
 """Priors for each shot, wrong arguments and Ctrl-C."""
 
+import _thread
 import contextlib
 import itertools
 import signal
@@ -11,6 +12,8 @@ import pytest
 from scipy import sparse
 
 import qbp_stim as qs
+from qbp_stim.decoders.base import this_thread
+from qbp_stim.decoders.compiled import _in_parts
 
 pytestmark = pytest.mark.native
 
@@ -159,3 +162,18 @@ def test_ctrl_c_is_heard_and_leaves_the_decoder_fit_for_use(name, circuit, threa
         thread.join()
     assert time.process_time() - began < 2 * threads
     assert not decoder.predict(np.zeros_like(shots.events[:1])).bits.any()
+
+
+def test_ctrl_c_is_heard_though_it_wakes_no_waiting_thread():
+    """As when it comes just before the wait begins."""
+    heard = []
+
+    def work(part):
+        if part.start == 0:
+            time.sleep(0.1)
+            _thread.interrupt_main()
+            heard.append(this_thread.abandoned.wait(30))
+
+    with pytest.raises(KeyboardInterrupt), interrupted_after(600):
+        _in_parts(work, shots=2, threads=2)
+    assert heard == [True]
