@@ -130,6 +130,12 @@ def test_the_readmes_answer_follows_from_the_statistics(parts, noise):
     assert ((toric.limit_low or toric.low) < found["xcube"].high) == (noise == "phenomenological")
 
 
+def test_the_readmes_first_screen_quotes_the_table(parts):
+    opening = (ROOT / "README.md").read_text(encoding="utf-8").partition("##")[0]
+    for code in ("xcube", "toric2d"):
+        assert f"{parts[0].entries('circuit')[code].threshold.value:.2%}" in opening
+
+
 @pytest.mark.parametrize(("noise", "published"), [("capacity", 0.1031), ("phenomenological", 0.0293)])
 def test_the_2d_toric_code_at_infinite_size_agrees_with_the_published_value(parts, noise, published):
     fit = parts[0].entries(noise)["toric2d"].sectors["X"].fit
