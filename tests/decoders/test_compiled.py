@@ -2,6 +2,7 @@
 
 import _thread
 import contextlib
+import gc
 import itertools
 import signal
 import threading
@@ -125,10 +126,13 @@ def test_the_wrong_type_is_a_value_error(value):
 def interrupted_after(seconds):
     timer = threading.Timer(seconds, signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT])
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Python drops an interrupt that lands in a callback of the collector, and Hypothesis installs one.
+    gc.disable()
     timer.start()
     try:
         yield
     finally:
+        gc.enable()
         timer.cancel()
         timer.join()
         signal.signal(signal.SIGINT, before)
