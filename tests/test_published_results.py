@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from qbp_stim.analysis.comparison import Overhead
 from qbp_stim.analysis.families import curve_key
 from qbp_stim.analysis.rates import Rate, binomial_rate
 from qbp_stim.analysis.read_stats import read_stats
@@ -86,6 +87,12 @@ def test_no_rare_event_estimate_is_tighter_than_sampling_as_the_page_says(parts)
         assert estimate is None or estimate[2] > binomial_rate(0, unseen[key].shots).high
 
 
+def test_a_tight_rare_event_estimate_stands_in_for_sampling(parts, monkeypatch):
+    monkeypatch.setattr(overheads.Ledger, "stored", lambda *_: [1.44e-8, 1e-8, 2e-8])
+    (bicycle,) = overheads.points(parts[1], "circuit")[names.BICYCLE_CODE]
+    assert bicycle.error.value == pytest.approx(2 * 1.44e-8 / (12 * 12), rel=1e-3)
+
+
 def test_the_formulas_for_larger_sizes_hold_for_those_that_were_run(parts):
     for code, entry in parts[1].entries("circuit").items():
         sizes, distance, qubits = overheads.FAMILIES[code]
@@ -97,7 +104,10 @@ def test_the_formulas_for_larger_sizes_hold_for_those_that_were_run(parts):
 def test_the_size_for_a_target_follows_the_measured_fall():
     def measured(*errors):
         rates = [Rate(error, 0.99 * error, 1.01 * error) for error in errors]
-        return [overheads.Point(size, 0, rate) for size, rate in zip((3, 5, 7), rates, strict=False)]
+        return [
+            Overhead(size=size, qubits_per_logical=0, error=rate, is_saturated=False)
+            for size, rate in zip((3, 5, 7), rates, strict=False)
+        ]
 
     assert overheads.need("toric2d", measured(5e-3, 5e-4, 5e-5), 1e-4) == overheads.Need(7, 7, 7, False)
     assert overheads.need("toric2d", measured(5e-3, 5e-4, 0), 1e-9) == overheads.Need(17, 17, 17, True)
@@ -119,6 +129,9 @@ def test_the_page_shows_every_figure(parts):
     for path, figure in redraw.redrawn_figures(*parts).items():
         assert f"../images/{path.name}" in page
         assert figure_bytes(figure, "svg")
+        if path.stem in ("thresholds", "overhead"):
+            texts = {text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text"))}
+            assert texts >= set(names.MAIN_CODES.values())
 
 
 @pytest.mark.parametrize("noise", names.NOISES)

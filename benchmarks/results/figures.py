@@ -1,5 +1,7 @@
 """The study's figures. They tell series apart by shape and shade, so that they read in greyscale."""
 
+from dataclasses import astuple
+
 from matplotlib.lines import Line2D
 from matplotlib.markers import CARETRIGHTBASE
 from matplotlib.patches import Patch
@@ -16,7 +18,16 @@ from qbp_stim.sampling.jobs import shot_rate
 WIDTH = 8.3
 _BARS = {YARDSTICK: ("#b4cde8", -0.19), AUTO: ("#174a85", 0.19)}
 _STATUS_MARKS = {"settled": "✓", "up": "↑", "down": "↓", "unchecked": "?"}
-_MARKERS = dict(zip([*MAIN_CODES, BICYCLE_CODE], "os^Dv*", strict=True))
+_HOLLOW = {"mfc": "white", "linestyle": "--"}
+#: The fracton code is filled and solid; the others hollow and dashed.
+_STYLES = {
+    "xcube": {"marker": "o", "color": COLOURS[1], "markersize": 5},
+    "toric2d": {"marker": "s", "color": COLOURS[0], "markersize": 5, **_HOLLOW},
+    "toric3d": {"marker": "^", "color": COLOURS[2], "markersize": 5, **_HOLLOW},
+    "toric4d": {"marker": "D", "color": COLOURS[3], "markersize": 5, **_HOLLOW},
+    "hgp34": {"marker": "v", "color": COLOURS[6], "markersize": 5, **_HOLLOW},
+    BICYCLE_CODE: {"marker": "*", "color": COLOURS[5], "markersize": 9, **_HOLLOW},
+}
 
 
 def thresholds_figure(thresholds):
@@ -75,19 +86,14 @@ def xcube_figure(thresholds):
             axes.set_title(f"{noise} noise", fontweight="bold")
             for size in curves.members:
                 rows = {row.json_metadata["p"]: row for row in curves.stats if row.json_metadata["L"] == size}
-                rates = {p: shot_rate(row) for p, row in sorted(rows.items())}
-                keys[size] = _draw_rates(axes, rates, label=f"L = {size:g}", **series_style(sizes.index(size)))
+                intervals = [(p, *astuple(shot_rate(row))) for p, row in sorted(rows.items())]
+                keys[size] = _draw_intervals(axes, intervals, label=f"L = {size:g}", **series_style(sizes.index(size)))
             _percent_ticks(axes.xaxis)
         panels[0].set(ylabel="failed shots", ylim=(0, 1.02))
         panels[0].yaxis.set_major_formatter(PercentFormatter(1))
         panels[1].set_xlabel("noise rate")
         figure.legend(handles=[keys[size] for size in sizes], loc="outside right center")
     return figure
-
-
-def _draw_rates(axes, rates, **style):
-    """Each has a value, a low and a high, and stands at its key."""
-    return _draw_intervals(axes, [(place, rate.value, rate.low, rate.high) for place, rate in rates.items()], **style)
 
 
 def _draw_intervals(axes, intervals, **style):
@@ -103,7 +109,7 @@ def overhead_figure(overhead):
             axes.set_title(f"{noise} noise of 0.1%", fontweight="bold")
             axes.axhline(TARGETS[0], color=MUTED, linewidth=0.7)
             for code, measured in points(overhead, noise).items():
-                _draw_overheads(axes, measured, _style(code))
+                _draw_overheads(axes, measured, _STYLES[code])
             axes.set_xscale("log")
             axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
             axes.xaxis.set_major_formatter(ScalarFormatter())
@@ -111,19 +117,10 @@ def overhead_figure(overhead):
             decade_axis(axes)
         panels[0].set_ylabel("error per logical qubit per round")
         figure.supxlabel("physical qubits per logical qubit, ancillas included", fontsize=9.5)
-        keys = [Line2D([], [], label=TITLES[code], **_style(code)) for code in _MARKERS]
+        keys = [Line2D([], [], label=TITLES[code], **style) for code, style in _STYLES.items()]
         keys.append(Line2D([], [], color=MUTED, marker="$↓$", markersize=8, linestyle="", label="upper limit"))
         figure.legend(handles=keys, loc="outside right center", handlelength=3)
     return figure
-
-
-def _style(code):
-    """The fracton code is filled and solid; the others hollow and dashed."""
-    if code == "xcube":
-        return {"marker": _MARKERS[code], "color": COLOURS[1], "markersize": 5}
-    colour = [COLOURS[0], *COLOURS[2:4], COLOURS[6], COLOURS[5]][list(_MARKERS).index(code) - 1]
-    size = 9 if code == BICYCLE_CODE else 5
-    return {"marker": _MARKERS[code], "color": colour, "mfc": "white", "linestyle": "--", "markersize": size}
 
 
 def _draw_overheads(axes, measured, style):
@@ -145,7 +142,7 @@ def bias_figure(bias):
     with styled_figure(WIDTH, 3.1) as figure:
         axes, series = figure.subplots(), bias.by_bias()
         for (code, is_deformed), fits in series.items():
-            style = _style(code) | {"linestyle": "-", "mfc": "white" if is_deformed else None}
+            style = _STYLES[code] | {"linestyle": "-", "mfc": "white" if is_deformed else None}
             fitted = {x: fit for x, fit in fits.items() if isinstance(fit, ThresholdFit)}
             intervals = [(x, fit.threshold, fit.low, fit.high) for x, fit in fitted.items()]
             _draw_intervals(axes, intervals, **style)

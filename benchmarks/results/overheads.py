@@ -6,8 +6,9 @@ import numpy as np
 
 from benchmarks.results.statistics_by_code import BICYCLE_CODE
 from benchmarks.scaffolding.ledger import Ledger
-from qbp_stim.analysis.rates import Rate, binomial_rate, per_qubit_per_round, weighted_sum
-from qbp_stim.sampling.jobs import PER_QUBIT_SHOTS
+from qbp_stim.analysis.comparison import common_rate
+from qbp_stim.analysis.rates import Rate
+from qbp_stim.sampling.jobs import PER_QUBIT_SHOTS, shot_rate
 
 OVERHEAD_NOISES = ("circuit", "si1000")
 TARGETS = (1e-6, 1e-9)
@@ -23,14 +24,6 @@ FAMILIES = {
     "hgp34": (range(4, 200, 2), lambda d: d, lambda d: 49),
     BICYCLE_CODE: ((72,), lambda _: 12, lambda _: 24),
 }
-
-
-@dataclass(frozen=True)
-class Point:
-    size: int
-    qubits_per_logical: float
-    #: Per logical qubit per round, the two sectors added.
-    error: Rate
 
 
 @dataclass(frozen=True)
@@ -52,21 +45,20 @@ def rare_key(row):
 
 
 def points(statistics, noise):
-    """By code, its sizes in order."""
+    """By code, the overheads of its sizes in order."""
     rare, found = rare_estimates(statistics), {}
     for code, entry in statistics.entries(noise).items():
-        rows = [row for curves in entry.sectors.values() for row in curves.stats]
-        for size, member in sorted(entry.members.items()):
-            rates = [_shot_rate(row, rare) for row in rows if row.json_metadata["L"] == size]
-            errors = [(1, per_qubit_per_round(rate, k=member["k"], rounds=member["rounds"])) for rate in rates]
-            found.setdefault(code, []).append(Point(int(size), member["qubits"] / member["k"], weighted_sum(errors)))
+        estimates = {
+            (basis, row.json_metadata["L"]): _rare_rate(estimate, shot_rate(row))
+            for basis, curves in entry.sectors.items()
+            for row in curves.stats
+            if not row.errors and (estimate := rare.stored(rare_key(row)))
+        }
+        found[code] = entry.overheads(common_rate([entry]), estimates)
     return found
 
 
-def _shot_rate(row, rare):
-    sampled = binomial_rate(row.errors, row.shots)
-    if row.errors or not (estimate := rare.stored(rare_key(row))):
-        return sampled
+def _rare_rate(estimate, sampled):
     value, low, high = estimate
     # Each upper limit errs once in 40 times, so the lesser errs at most once in 20.
     return Rate(value, low, high) if high < _WIDEST * low else Rate(0, 0, min(high, sampled.high))

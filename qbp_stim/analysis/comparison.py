@@ -89,8 +89,11 @@ class Entry:
         low, high = min(fit.low for fit in fits), min(fit.high for fit in fits)
         return CodeThreshold(lowest.threshold, low, high, status, lowest.drift_direction, limit_low, limit_high)
 
-    def overheads(self, rate: float) -> list[Overhead]:
-        """For each size that has both sectors sampled at this noise rate."""
+    def overheads(self, rate: float, estimates: Mapping[tuple[str, float], Rate] | None = None) -> list[Overhead]:
+        """For each size that has both sectors sampled at this noise rate.
+
+        `estimates` are failures a shot, by basis and size, that stand in for those sampled.
+        """
         sampled = [curves.points[curves.points.rates == rate] for curves in self.sectors.values()]
         # We do not know how many rounds a user's circuit has, nor which of its qubits count.
         if not self.is_complete or self.identity["kind"] == OWN:
@@ -100,7 +103,10 @@ class Entry:
         overheads = []
         for size in sorted(set.intersection(*(set(each.distinct_sizes) for each in sampled))):
             code, points = self.members[size], [each[each.sizes == size] for each in sampled]
-            shot_rates = [binomial_rate(int(point.errors[0]), int(point.shots[0])) for point in points]
+            shot_rates = [
+                (estimates or {}).get((basis, size)) or binomial_rate(int(point.errors[0]), int(point.shots[0]))
+                for basis, point in zip(self.sectors, points, strict=True)
+            ]
             errors = [per_qubit_per_round(each, k=bases * code["k"], rounds=code["rounds"]) for each in shot_rates]
             error = weighted_sum([(bases, each) for each in errors])
             is_saturated = any(point.saturated[0] for point in points)
