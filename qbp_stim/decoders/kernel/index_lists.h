@@ -18,6 +18,7 @@ struct IndexLists {
     Indices starts{0};
     Indices indices;
 
+    bool operator==(const IndexLists&) const = default;
     uint32_t size() const { return static_cast<uint32_t>(starts.size() - 1); }
     IndexSpan operator[](size_t list) const {
         return {indices.data() + starts[list], indices.data() + starts[list + 1]};
@@ -70,6 +71,20 @@ inline void require(bool condition, const char* message) {
 
 inline void toggle_bits(uint8_t* packed, IndexSpan bits) {
     for (uint32_t bit : bits) packed[bit / 8] ^= 1 << bit % 8;
+}
+
+// Writes the members of just one of two ascending lists, and returns their end. `next` needs room for both lists.
+// The standard library's branches on their order would be mispredicted.
+inline uint32_t* symmetric_difference(IndexSpan first, IndexSpan second, uint32_t* next) {
+    size_t i = 0, j = 0;
+    while (i < first.size() && j < second.size()) {
+        const uint32_t a = first[i], b = second[j];
+        *next = a < b ? a : b;
+        next += a != b, i += a <= b, j += b <= a;
+    }
+    while (i < first.size()) *next++ = first[i++];
+    while (j < second.size()) *next++ = second[j++];
+    return next;
 }
 
 // SplitMix64: a fixed scrambling, so that results depend on no library's random numbers.

@@ -44,11 +44,9 @@ public:
     virtual void finish(uint32_t pair_order, Indices& correction) = 0;
 };
 
-template <typename Storage>
+template <typename Bits>
 class BasisSearchOn final : public BasisSearch {
 public:
-    using Bits = BitVector<Storage>;
-
     BasisSearchOn(const IndexLists& checks_of, uint32_t check_count)
         : elimination_(checks_of, check_count), checks_of_(checks_of), marked_(check_count) {}
 
@@ -120,8 +118,7 @@ public:
         for (size_t a = 0; a < count; ++a) {
             elimination_.reduce(dependent_[a], singles_[a]);
             for (size_t b = 0; b < a; ++b) {
-                cycle_.clear(singles_[a].begin_page(), singles_[a].end_page());
-                cycle_ ^= singles_[a];
+                cycle_ = singles_[a];
                 cycle_ ^= singles_[b];
                 int64_t cost = elimination_.cost(cycle_, weight_[dependent_[a]] + weight_[dependent_[b]], least);
                 if (cost == least) continue;
@@ -180,10 +177,10 @@ private:
 };
 
 inline BasisSearch* new_basis_search(const IndexLists& checks_of, uint32_t check_count) {
-    if (check_count <= kPageBits) return new BasisSearchOn<AllPages<1>>(checks_of, check_count);
-    if (check_count <= 2 * kPageBits) return new BasisSearchOn<AllPages<2>>(checks_of, check_count);
-    if (check_count <= 4 * kPageBits) return new BasisSearchOn<AllPages<4>>(checks_of, check_count);
-    return new BasisSearchOn<PageRange>(checks_of, check_count);
+    if (check_count <= kPageBits) return new BasisSearchOn<BitVector<AllPages<1>>>(checks_of, check_count);
+    if (check_count <= 2 * kPageBits) return new BasisSearchOn<BitVector<AllPages<2>>>(checks_of, check_count);
+    if (check_count <= 4 * kPageBits) return new BasisSearchOn<BitVector<AllPages<4>>>(checks_of, check_count);
+    return new BasisSearchOn<SparseVector>(checks_of, check_count);
 }
 
 }  // namespace

@@ -14,6 +14,22 @@ public:
     static constexpr uint32_t end_page() { return kPages; }
     void clear(uint32_t, uint32_t) { pages_ = {}; }
 
+    void assign_unit(uint32_t bit) {
+        for (uint32_t index = 0; index < kPages; ++index) pages_[index].assign_unit(bit - index * kPageBits);
+    }
+
+    // The sum of at least one vector.
+    template <typename Vector>
+    void assign_sum(const Vector* vectors, IndexSpan terms) {
+        constexpr int kParts = kPages * Page::kParts;
+        auto part = [](auto& vector, int i) -> auto& { return vector.pages_[i / Page::kParts].part(i % Page::kParts); };
+        Page::Part sum[kParts];
+        for (int i = 0; i < kParts; ++i) sum[i] = part(vectors[terms[0]], i);
+        for (uint32_t term : terms.subspan(1))
+            for (int i = 0; i < kParts; ++i) sum[i] ^= part(vectors[term], i);
+        for (int i = 0; i < kParts; ++i) part(*this, i) = sum[i];
+    }
+
 protected:
     Page& page(uint32_t index) { return pages_[index]; }
     const Page& page(uint32_t index) const { return pages_[index]; }
@@ -32,14 +48,13 @@ public:
 
     // Becomes zero, stored over the pages from `begin` to `end`.
     void clear(uint32_t begin, uint32_t end) {
-        begin_ = end_ = begin;
-        cover(begin, end);
+        if (pages_.size() < end - begin) pages_.resize(end - begin);
+        begin_ = begin;
+        end_ = end;
+        for (Page* page = pages_.data(); begin < end; ++begin) page++->assign_unit(kNone);  // quicker than memset
     }
 
-protected:
-    Page& page(uint32_t index) { return pages_[index - begin_]; }
-    const Page& page(uint32_t index) const { return pages_[index - begin_]; }
-
+    // Stores at least these pages.
     void cover(uint32_t begin, uint32_t end) {
         if (begin >= begin_ && end <= end_) return;
         begin = std::min(begin, begin_);
@@ -50,6 +65,10 @@ protected:
         begin_ = begin;
         end_ = end;
     }
+
+protected:
+    Page& page(uint32_t index) { return pages_[index - begin_]; }
+    const Page& page(uint32_t index) const { return pages_[index - begin_]; }
 
 private:
     std::vector<Page> pages_;

@@ -9,8 +9,8 @@ namespace {
 
 // Adds one ascending list to another, modulo 2.
 inline void toggle_members(Indices& set, IndexSpan members, Indices& spare) {
-    spare.clear();
-    std::set_symmetric_difference(set.begin(), set.end(), members.begin(), members.end(), std::back_inserter(spare));
+    spare.resize(set.size() + members.size());
+    spare.resize(symmetric_difference(set, members, spare.data()) - spare.data());
     set.swap(spare);
 }
 

@@ -4,7 +4,7 @@
 // by adding the few columns of T that its checks select.
 #pragma once
 
-#include "bit_vector.h"
+#include "sparse_vector.h"
 
 namespace qbp {
 namespace {
@@ -18,6 +18,7 @@ public:
           page_count_((check_count + kPageBits - 1) / kPageBits),
           columns_(check_count),
           rows_(check_count),
+          slot_(check_count),
           row_load_(check_count),
           error_at_(check_count),
           weight_at_(check_count),
@@ -54,11 +55,12 @@ public:
         uint32_t pivot = free[0];
         for (uint32_t row : free) pivot = row_load_[row] < row_load_[pivot] ? row : pivot;
         reduced_.toggle(pivot);
-        for (uint32_t column : rows_[pivot].ones(affected_.data())) columns_[column] ^= reduced_;
+        const Bits& pivot_row = rows_[slot_[pivot]];
+        for (uint32_t column : pivot_row.ones(affected_.data())) columns_[slot_[column]] ^= reduced_;
         // A pivot row is never chosen again, so only the free rows of T are kept up to date.
         for (uint32_t row : free) {
             if (row == pivot) continue;
-            rows_[row] ^= rows_[pivot];
+            rows_[slot_[row]] ^= pivot_row;
             row_load_[row] = std::min(row_load_[row] + row_load_[pivot], check_count_);
         }
         if (solution_[pivot]) {
@@ -75,19 +77,18 @@ public:
     IndexSpan unexplained_checks() {
         uint32_t row = solution_.ones_within(free_rows_, found_.data()).front();
         if (row_load_[row] == 0) touch(row);
-        return rows_[row].ones(affected_.data());
+        return rows_[slot_[row]].ones(affected_.data());
     }
 
     // T times the error's column. For a sum of basis errors, its ones are the rows of those errors.
     void reduce(uint32_t error, Bits& result) {
-        uint32_t begin = page_count_, end = 0;
-        for (uint32_t row : checks_of_[error]) {
+        const IndexSpan checks = checks_of_[error];
+        uint32_t* slots = affected_.data();
+        for (uint32_t row : checks) {
             if (row_load_[row] == 0) touch(row);
-            begin = std::min(begin, columns_[row].begin_page());
-            end = std::max(end, columns_[row].end_page());
+            *slots++ = slot_[row];
         }
-        result.clear(begin, end);
-        for (uint32_t row : checks_of_[error]) result ^= columns_[row];
+        result.assign_sum(columns_.data(), {affected_.data(), slots});
     }
 
     // The column that `try_pivot` last turned down.
@@ -109,8 +110,11 @@ public:
     uint32_t exchange(uint32_t error, Bits& cycle) {
         uint32_t pivot = cycle.ones_within(solution_, found_.data()).back();
         cycle.toggle(pivot);
-        for (uint32_t column : touched_)
-            if (columns_[column][pivot]) columns_[column] ^= cycle;
+        // Listed first, since a branch on each would keep their loads from overlapping.
+        uint32_t* next = affected_.data();
+        for (uint32_t slot = 0, count = touched_.size(); slot < count; ++slot)
+            *next = slot, next += columns_[slot][pivot];
+        for (uint32_t slot : IndexSpan(affected_.data(), next)) columns_[slot] ^= cycle;
         solution_ ^= cycle;
         return place(error, pivot);
     }
@@ -132,10 +136,9 @@ private:
     }
 
     void touch(uint32_t row) {
-        for (Bits* vector : {&columns_[row], &rows_[row]}) {
-            vector->clear(row / kPageBits, row / kPageBits + 1);
-            vector->toggle(row);
-        }
+        const uint32_t slot = slot_[row] = touched_.size();
+        columns_[slot].assign_unit(row);
+        rows_[slot].assign_unit(row);
         row_load_[row] = 1;
         touched_.push_back(row);
     }
@@ -143,8 +146,9 @@ private:
     const IndexLists& checks_of_;
     const int32_t* weight_ = nullptr;
     uint32_t check_count_, page_count_;
-    std::vector<Bits> columns_, rows_;
-    std::vector<uint32_t> row_load_;  // at least the number of ones in a row of T; zero until the row is touched
+    std::vector<Bits> columns_, rows_;  // in the order of `touched_`, so that every shot reuses the same few
+    std::vector<uint32_t> slot_;        // by row: its place in that order
+    std::vector<uint32_t> row_load_;    // at least the number of ones in a row of T; zero until the row is touched
     std::vector<uint32_t> error_at_;
     std::vector<int32_t> weight_at_;
     std::vector<uint32_t> touched_, found_, affected_;

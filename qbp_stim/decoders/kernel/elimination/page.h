@@ -11,6 +11,7 @@ constexpr uint32_t kPageBits = 512, kPageWords = kPageBits / 64;
 struct alignas(64) Page {
     using Part = uint64_t __attribute__((vector_size(QBP_VECTOR_BYTES), may_alias));
     static constexpr int kParts = 64 / QBP_VECTOR_BYTES;
+    static constexpr uint32_t kPartBits = kPageBits / kParts;
 
     uint64_t words[kPageWords];
 
@@ -22,11 +23,17 @@ struct alignas(64) Page {
     }
 
     // Writing a single word would stall the next load of the whole vector.
-    void toggle(uint32_t bit) {
-        constexpr uint32_t kPartWords = kPageWords / kParts;
+    void toggle(uint32_t bit) { part(bit / kPartBits) ^= unit(bit % kPartBits); }
+
+    // Becomes zero but for this bit, which may lie outside the page.
+    void assign_unit(uint32_t bit) {
+        for (int i = 0; i < kParts; ++i) part(i) = unit(bit - i * kPartBits);
+    }
+
+    static Part unit(uint32_t bit) {
         Part numbers{};
-        for (uint32_t i = 0; i < kPartWords; ++i) numbers[i] = i;
-        part(bit / 64 / kPartWords) ^= Part(numbers == bit / 64 % kPartWords) & uint64_t{1} << bit % 64;
+        for (uint32_t i = 0; i < kPartBits / 64; ++i) numbers[i] = i;
+        return Part(numbers == bit / 64) & uint64_t{1} << bit % 64;
     }
 
     // Bit i is set if word i has a one in common with that of `mask`.
@@ -45,16 +52,23 @@ struct alignas(64) Page {
 };
 
 inline Page::Part ones_by_word(Page::Part bits) {
+#if QBP_VECTOR_BYTES == 32
+    const __m256i ones_by_nibble =
+        _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+    auto count = [&](Page::Part nibbles) {
+        return Page::Part(_mm256_shuffle_epi8(ones_by_nibble, __m256i(nibbles & 0x0f0f0f0f0f0f0f0f)));
+    };
+    return Page::Part(_mm256_sad_epu8(__m256i(count(bits) + count(bits >> 4)), __m256i{}));
+#else
     bits -= bits >> 1 & 0x5555555555555555;
     bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
     bits = (bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f;
 #if QBP_VECTOR_BYTES == 64
     return Page::Part(_mm512_sad_epu8(__m512i(bits), __m512i{}));
-#elif QBP_VECTOR_BYTES == 32
-    return Page::Part(_mm256_sad_epu8(__m256i(bits), __m256i{}));
 #else
     for (int shift = 8; shift < 64; shift *= 2) bits += bits >> shift;
     return bits & 0xff;
+#endif
 #endif
 }
 

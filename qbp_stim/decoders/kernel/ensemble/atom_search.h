@@ -45,7 +45,7 @@ public:
         if (last_leg) follow_chains(last_leg);
         shot_.gap = candidates_.gap();
         if (shot_.gap_wanted) shot_.gap = std::min(shot_.gap, support());
-        return shot_.complete(shot_.kept);
+        return shot_.answer(shot_.kept);
     }
 
 private:

@@ -26,17 +26,21 @@ public:
                                   int length, Listener& listener) {
         cycles_.clear();
         if (correction.empty()) return cycles_;
-        prepare(correction, weight, width);
+        prepare(odds, correction, weight, width);
         steps_.clear();
         for (uint32_t atom : correction)
-            steps_.push_back({atoms_[atom].cost + charge_ * atoms_[atom].checks, kRoot, atom});
+            steps_.push_back(step(atoms_[atom].cost + charge_ * atoms_[atom].checks, kRoot, atom));
         for (; length > 1 && !steps_.empty(); --length) {
             listener.listen();
             const uint32_t first = chains_.size();
-            for (const Step& step : steps_) take(step, odds);
-            steps_.clear();
-            cutoff_ = INT64_MAX;
-            for (uint32_t chain = first; chain < chains_.size(); ++chain) offer_steps(chain, odds, width);
+            take_steps();
+            cutoff_ = kNoCutoff;
+            for (uint32_t chain = first; chain < chains_.size();) {
+                // A few chains at a time, so that their visits are fetched while the others are examined.
+                offers_.clear();
+                while (chain < chains_.size() && offers_.size() < kOffersAtOnce) find_offers(chain++);
+                for (const Offer& offer : offers_) consider(offer, width);
+            }
             keep_best_steps(width);
             // Libraries leave a selection in different orders, and answers must not depend on that.
             std::sort(steps_.begin(), steps_.end());
@@ -52,28 +56,49 @@ private:
     static constexpr int32_t kCharge = 5;
     // A chain goes on from the checks of its last atoms, or it would be built in every order.
     static constexpr int kRecentAtoms = 2;
-    static constexpr size_t kVisitsPerChain = 64;
+    static constexpr size_t kVisitsPerChain = 64, kOffersAtOnce = 24;
     static constexpr uint32_t kRoot = 0;
+    static constexpr int64_t kNoCutoff = INT64_MAX / 2;
 
-    struct Atom {
+    // A set of checks or atoms, with one bit for all that hash alike. It can show that one is absent.
+    using Sketch = uint64_t;
+    static Sketch sketch(uint32_t number) { return Sketch{1} << (number * 0x9e3779b1 >> 26); }
+
+    // The promise, the chain and the atom, in one number, since that sorts fastest.
+    using Step = __int128;
+    static Step step(int64_t promise, uint64_t chain, uint32_t atom) {
+        return Step{promise} << 64 | chain << 32 | atom;
+    }
+    static int64_t promise_of(Step step) { return step >> 64; }
+    static uint32_t chain_of(Step step) { return step >> 32; }
+    static uint32_t atom_of(Step step) { return step; }
+
+    struct alignas(32) Atom {
         uint64_t key;  // of its checks, such that keys add by exclusive or
+        LogicalClass logical_class;
+        const uint32_t* first_check;
         int32_t checks, cost;
     };
-    struct Step {
-        int64_t promise;
-        uint32_t chain, atom;
+    static IndexSpan checks_of(const Atom& atom) { return IndexSpan(atom.first_check, atom.checks); }
 
-        bool operator<(const Step& other) const {
-            if (promise != other.promise) return promise < other.promise;
-            return chain != other.chain ? chain < other.chain : atom < other.atom;
-        }
+    // An atom in the list of one of its checks, with what it adds to a promise if all its checks are open.
+    struct Neighbour {
+        Sketch sketch;
+        int64_t least_rise;
     };
     struct Chain {
         uint64_t key;  // of the open checks
         LogicalClass logical_class;
+        Sketch atoms;
         int64_t promise;
         int32_t cost;
         uint32_t parent, atom, open_begin, open_end;
+    };
+    struct Offer {
+        uint64_t key;  // of the open checks and the class
+        int64_t promise;
+        int32_t cost;
+        uint32_t chain, atom;
     };
     // The least cost at which some open checks and class were reached. An entry may be overwritten.
     struct Visit {
@@ -81,13 +106,24 @@ private:
         int32_t cost = INT32_MAX;
     };
 
-    void prepare(IndexSpan correction, const int32_t* weight, size_t width) {
-        for (uint32_t atom = atoms_.size(); atom < model_.watched.atoms_end; ++atom) {
-            atoms_.push_back({0, static_cast<int32_t>(model_.checks_of[atom].size()), 0});
-            for (uint32_t check : model_.checks_of[atom]) atoms_[atom].key ^= scramble(check);
+    void describe_atoms() {
+        std::vector<Sketch> sketches(model_.watched.atoms_end);
+        for (uint32_t atom = 0; atom < sketches.size(); ++atom) {
+            const IndexSpan checks = model_.checks_of[atom];
+            atoms_.push_back({0, 0, checks.data(), static_cast<int32_t>(checks.size()), 0});
+            for (uint32_t check : checks) atoms_[atom].key ^= scramble(check), sketches[atom] |= sketch(check);
         }
-        overlap_.resize(atoms_.size());
-        for (uint32_t atom = 0; atom < atoms_.size(); ++atom) atoms_[atom].cost = weight[atom];
+        for (uint32_t check = 0; check < model_.watched.checks_end; ++check)
+            for (uint32_t atom : model_.atoms_of[check]) neighbours_.push_back({sketches[atom], 0});
+        marks_.resize(model_.watched.checks_end);
+    }
+
+    void prepare(const Odds& odds, IndexSpan correction, const int32_t* weight, size_t width) {
+        if (atoms_.empty()) describe_atoms();
+        for (uint32_t atom = 0; atom < atoms_.size(); ++atom) {
+            atoms_[atom].logical_class = odds.logical_class[atom];
+            atoms_[atom].cost = weight[atom];
+        }
         int64_t total_weight = 0, checks = 0;
         for (uint32_t atom : correction) {
             atoms_[atom].cost = -weight[atom];
@@ -95,82 +131,126 @@ private:
             checks += atoms_[atom].checks;
         }
         charge_ = kCharge * total_weight / checks;
+        for (const uint32_t* atom = model_.atoms_of.indices.data(); Neighbour& neighbour : neighbours_) {
+            const Atom& next = atoms_[*atom++];
+            neighbour.least_rise = next.cost - charge_ * next.checks;
+        }
         visits_.assign(std::bit_ceil(kVisitsPerChain * width), {});
         chains_.assign(1, {});
-        open_.clear();
+        open_end_ = 0;
     }
 
     Visit& visit(uint64_t key) { return visits_[key & (visits_.size() - 1)]; }
     static uint32_t tag(uint64_t key) { return key >> 32; }
-
-    void take(const Step& step, const Odds& odds) {
-        const Chain parent = chains_[step.chain];
-        const uint64_t key = parent.key ^ atoms_[step.atom].key;
-        const LogicalClass logical_class = parent.logical_class ^ odds.logical_class[step.atom];
-        const int32_t cost = parent.cost + atoms_[step.atom].cost;
-        if (const Visit& seen = visit(key ^ logical_class); seen.tag == tag(key ^ logical_class) && seen.cost < cost)
-            return;
-        const IndexSpan checks = model_.checks_of[step.atom];
-        const uint32_t begin = open_.size();
-        open_.resize(begin + parent.open_end - parent.open_begin + checks.size());
-        const auto open = open_.begin();
-        const uint32_t end = std::set_symmetric_difference(open + parent.open_begin, open + parent.open_end,
-                                                           checks.begin(), checks.end(), open + begin) -
-                             open;
-        open_.resize(end);
-        chains_.push_back({key, logical_class, step.promise, cost, step.chain, step.atom, begin, end});
+    static uint64_t key_after(const Chain& chain, const Atom& atom) {
+        return chain.key ^ atom.key ^ chain.logical_class ^ atom.logical_class;
     }
 
-    bool is_recent(uint32_t check, uint32_t chain) const {
-        for (int age = 0; age < kRecentAtoms && chain != kRoot; ++age, chain = chains_[chain].parent)
-            if (std::ranges::count(model_.checks_of[chains_[chain].atom], check)) return true;
+    void take_steps() {
+        constexpr size_t kAhead = 8;
+        for (size_t i = 0; i < steps_.size(); ++i) {
+            if (i + kAhead < steps_.size()) {
+                const Step next = steps_[i + kAhead];
+                __builtin_prefetch(&visit(key_after(chains_[chain_of(next)], atoms_[atom_of(next)])));
+            }
+            take(steps_[i]);
+        }
+        steps_.clear();
+    }
+
+    void take(Step step) {
+        const Chain parent = chains_[chain_of(step)];
+        const Atom& atom = atoms_[atom_of(step)];
+        const uint64_t key = key_after(parent, atom);
+        const int32_t cost = parent.cost + atom.cost;
+        if (const Visit& seen = visit(key); seen.tag == tag(key) && seen.cost < cost) return;
+        const IndexSpan checks = checks_of(atom);
+        const uint32_t begin = open_end_;
+        if (size_t most = begin + parent.open_end - parent.open_begin + checks.size(); open_.size() < most)
+            open_.resize(2 * most);
+        uint32_t* open = open_.data();
+        open_end_ =
+            symmetric_difference({open + parent.open_begin, open + parent.open_end}, checks, open + begin) - open;
+        chains_.push_back({parent.key ^ atom.key, parent.logical_class ^ atom.logical_class,
+                           parent.atoms | sketch(atom_of(step)), promise_of(step), cost, chain_of(step), atom_of(step),
+                           begin, open_end_});
+    }
+
+    bool contains(uint32_t chain, uint32_t atom) const {
+        for (const Sketch bit = sketch(atom); chains_[chain].atoms & bit; chain = chains_[chain].parent)
+            if (chains_[chain].atom == atom) return true;
         return false;
     }
 
-    // Lists the atoms that may come next in `near_`, and counts in `overlap_` the open checks that each would close.
-    void find_near_atoms(uint32_t chain) {
-        near_.clear();
-        older_.clear();
-        for (uint32_t i = chains_[chain].open_begin; i < chains_[chain].open_end; ++i) {
-            if (!is_recent(open_[i], chain)) {
-                older_.push_back(open_[i]);
-                continue;
-            }
-            for (uint32_t atom : model_.atoms_of[open_[i]])
-                if (!overlap_[atom]++) near_.push_back(atom);
+    // Offers the atoms at the chain's recent open checks, and closes the cycles that they make.
+    void find_offers(uint32_t index) {
+        const IndexSpan open(open_.data() + chains_[index].open_begin, open_.data() + chains_[index].open_end);
+        uint8_t* marks = marks_.data();
+        Sketch open_sketch = 0;
+        for (uint32_t check : open) marks[check] = kOpen, open_sketch |= sketch(check);
+        for (uint32_t age = 0, chain = index; age < kRecentAtoms && chain != kRoot;
+             ++age, chain = chains_[chain].parent)
+            for (uint32_t check : checks_of(atoms_[chains_[chain].atom]))
+                marks[check] |= (marks[check] & kOpen) * kRecent;
+        recent_.resize(open.size() + 1);
+        size_t count = 0;
+        for (uint32_t check : open) recent_[count] = check, count += marks[check] == (kOpen | kRecent);
+        for (size_t i = 0; i < count; ++i) __builtin_prefetch(&neighbours_[model_.atoms_of.starts[recent_[i]]]);
+        for (size_t i = 0; i < count; ++i) {
+            for (uint32_t atom : hopeful_atoms(recent_[i], open_sketch, chains_[index].promise)) offer(index, atom);
+            marks[recent_[i]] |= kDone;
         }
-        for (uint32_t check : older_)
-            for (uint32_t atom : model_.atoms_of[check]) overlap_[atom] += overlap_[atom] != 0;
-        for (; chain != kRoot; chain = chains_[chain].parent) overlap_[chains_[chain].atom] = 0;
+        for (uint32_t check : open) marks[check] = 0;
     }
 
-    void offer_steps(uint32_t index, const Odds& odds, size_t width) {
-        find_near_atoms(index);
-        const Chain& chain = chains_[index];
-        for (uint32_t atom : near_) {
-            const int32_t overlap = std::exchange(overlap_[atom], 0);
-            if (!overlap) continue;
-            const int32_t cost = chain.cost + atoms_[atom].cost;
-            if (atoms_[atom].key == chain.key) {
-                if (cost < 0) close(index, atom, cost);
-                continue;
-            }
-            const int64_t promise = chain.promise + atoms_[atom].cost + charge_ * (atoms_[atom].checks - 2 * overlap);
-            if (promise >= cutoff_) continue;
-            const uint64_t key = chain.key ^ atoms_[atom].key ^ chain.logical_class ^ odds.logical_class[atom];
-            Visit& seen = visit(key);
-            if (seen.tag == tag(key) && seen.cost <= cost) continue;
-            seen = {tag(key), cost};
-            // Ties are common, and would otherwise all go to one corner of the code.
-            steps_.push_back({promise + static_cast<int32_t>(key >> 60) - 8, index, atom});
-            if (steps_.size() >= 2 * width) keep_best_steps(width);
+    // Most atoms at a check would open too many others, and their sketches show it.
+    IndexSpan hopeful_atoms(uint32_t check, Sketch open, int64_t promise) {
+        // Breaking ties can raise the cutoff a little.
+        const int64_t room = cutoff_ + kBit - promise, charge = 2 * charge_;
+        const IndexSpan atoms = model_.atoms_of[check];
+        const Neighbour* neighbour = neighbours_.data() + model_.atoms_of.starts[check];
+        if (hopeful_.size() <= atoms.size()) hopeful_.resize(atoms.size() + 1);
+        uint32_t* next = hopeful_.data();
+        for (uint32_t atom : atoms) {
+            const auto [checks, least_rise] = *neighbour++;
+            *next = atom;
+            next += (least_rise + charge * __builtin_popcountll(checks & ~open) < room) | (checks == open);
         }
+        return {hopeful_.data(), next};
+    }
+
+    void offer(uint32_t index, uint32_t number) {
+        const Atom& atom = atoms_[number];
+        int32_t overlap = 0, met = 0;
+        for (uint32_t check : checks_of(atom)) overlap += marks_[check] & kOpen, met |= marks_[check];
+        if (met & kDone) return;
+        const Chain& chain = chains_[index];
+        const int32_t cost = chain.cost + atom.cost;
+        if (atom.key == chain.key) {
+            if (cost < 0 && !contains(index, number)) close(index, number, cost);
+            return;
+        }
+        const uint64_t key = key_after(chain, atom);
+        __builtin_prefetch(&visit(key));
+        offers_.push_back(
+            {key, chain.promise + atom.cost + charge_ * (atom.checks - 2 * overlap), cost, index, number});
+    }
+
+    void consider(const Offer& offer, size_t width) {
+        if (offer.promise >= cutoff_) return;
+        Visit& seen = visit(offer.key);
+        if (seen.tag == tag(offer.key) && seen.cost <= offer.cost) return;
+        if (contains(offer.chain, offer.atom)) return;
+        seen = {tag(offer.key), offer.cost};
+        // Ties are common, and would otherwise all go to one corner of the code.
+        steps_.push_back(step(offer.promise + static_cast<int32_t>(offer.key >> 60) - 8, offer.chain, offer.atom));
+        if (steps_.size() >= 2 * width) keep_best_steps(width);
     }
 
     void keep_best_steps(size_t width) {
         if (steps_.size() <= width) return;
         std::nth_element(steps_.begin(), steps_.begin() + width, steps_.end());
-        cutoff_ = steps_[width].promise;
+        cutoff_ = promise_of(steps_[width]);
         steps_.resize(width);
     }
 
@@ -188,8 +268,13 @@ private:
     std::vector<Step> steps_;
     std::vector<Visit> visits_;
     std::vector<Cycle> cycles_;
-    std::vector<uint8_t> overlap_;
-    Indices open_, near_, older_;
+    std::vector<Neighbour> neighbours_;
+    std::vector<Offer> offers_;
+    // By check, for the chain at hand. The atoms of a check that is done have been offered.
+    enum Mark : uint8_t { kOpen = 1, kRecent = 2, kDone = 4 };
+    std::vector<uint8_t> marks_;
+    Indices open_, recent_, hopeful_;
+    uint32_t open_end_ = 0;
 };
 
 }  // namespace

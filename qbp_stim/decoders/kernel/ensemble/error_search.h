@@ -24,7 +24,7 @@ public:
                 votes_.push_back(candidates_.class_of(shot_.found[pop_lowest(runs)]));
             if (leg == 0 && !shot_.gap_wanted && votes_.size() >= kUnanimousRuns &&
                 votes_for(votes_[0]) == votes_.size())
-                return shot_.complete(shot_.found[std::countr_zero(converged)]);
+                return shot_.answer(shot_.found[std::countr_zero(converged)]);
 
             const uint32_t changes = candidates_.changes();
             if (!offer_runs(converged, earlier_votes)) return false;

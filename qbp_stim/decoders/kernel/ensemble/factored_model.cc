@@ -36,6 +36,7 @@ FactoredModel::FactoredModel(Errors errors, std::span<const double> probabilitie
     : given(std::move(errors)), column_of_error(number_distinct(given.checks_of)), check_count(given.check_count) {
     require(basis.size() == check_count, "each check needs a basis");
     require(observables_of.size() == given.size(), "each error needs its observables");
+    outputs_are_observables = given.outputs_of == observables_of;
     IndexLists columns;
     std::vector<bool> is_logical;
     for (uint32_t error = 0; error < given.size(); ++error) {
@@ -123,6 +124,10 @@ void FactoredModel::weigh(std::span<const double> probabilities, Odds& into) con
         into.error[column] = error;
         into.logical_class[column] = class_of_error[error];
     }
+
+    into.watched_decide = outputs_are_observables;
+    for (uint32_t column = atom_count; auto [a, b] : halves)
+        into.watched_decide &= into.logical_class[column++] == (into.logical_class[a] ^ into.logical_class[b]);
 
     double total_odds = kLeastOdds, total_weight = 0;
     for (float odds : into.odds) total_odds += odds, total_weight += odds * cost_of(odds);

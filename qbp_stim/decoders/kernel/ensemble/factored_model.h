@@ -37,6 +37,7 @@ struct Odds {
     std::vector<int32_t> quiet_field;     // by check: what it tells an atom if it has no event and knows nothing else
     std::vector<int32_t> quiet_evidence;  // by atom: the sum of those
     int32_t typical_weight;               // the mean weight of the errors that happen
+    bool watched_decide;                  // whether a correction's outputs are those of its watched atoms
     Assumed assumed;
 };
 
@@ -56,6 +57,7 @@ struct FactoredModel {
     const Errors given;
     Indices column_of_error;  // kNone for an error that flips no check
     std::vector<LogicalClass> class_of_error;
+    bool outputs_are_observables;
 
     // Checks and atoms are renumbered so that those which are connected to an observable, the watched, come first.
     Indices check_of_given;

@@ -6,17 +6,17 @@
 namespace qbp {
 namespace {
 
-// A member's cells are its posterior and then the message from each of its checks.
-struct alignas(32) Member {
-    Costs bias, average, noise, memory;
-    Floats prior;  // its own odds and those that its pairs lend it
-    Floats total;  // the odds of every way in which it can be or not be, were its checks to demand it
+struct alignas(64) Member {
+    Costs bias, average;
+    Floats prior;    // its own odds and those that its pairs lend it
+    Floats total;    // the odds of every way in which it can be or not be, were its checks to demand it
+    Costs disorder;  // the noise on its prior in the high half, and the strength of its memory in the low
     float own_odds;
-    uint32_t atom, cell;
-};
+    uint32_t atom, first_edge;  // the latter in the screen's list of edges by member
 
-struct Edge {
-    uint32_t posterior, message;  // cells
+    void set_disorder(Costs noise, Costs memory) { disorder = noise * 65536 | (memory & 65535); }
+    Costs noise() const { return disorder >> 16; }
+    Costs memory() const { return Costs(RunBits(disorder) << 16) >> 16; }
 };
 
 // A pair whose atoms are both members.
@@ -31,13 +31,14 @@ struct alignas(32) Loans {
 };
 
 struct Pool {
-    std::vector<Member> members;  // in order of their atoms
-    std::vector<StoredCosts> cells;
+    std::vector<Member> members;          // in order of their atoms
+    std::vector<StoredCosts> posteriors;  // by member
     std::vector<Link> links;
     std::vector<Loans> loans;     // by link
     Indices checks, edge_starts;  // the checks that members meet, ascending, and where the edges of each begin
-    std::vector<Edge> edges;
-    std::vector<StoredCosts> fields;  // by check of the pool: what it tells an atom outside
+    Indices edge_members;
+    std::vector<StoredCosts> messages;  // by edge, from its check
+    std::vector<StoredCosts> fields;    // by check of the pool: what it tells an atom outside
 };
 
 }  // namespace

@@ -35,20 +35,19 @@ public:
         const int32_t least_memory = settings_.least_memory * kWhole;
         const int32_t memory_range = (settings_.most_memory - settings_.least_memory) * kWhole;
         auto next_favoured = favoured.begin();
-        for (Member& member : pool_.members) {
+        for (StoredCosts* posterior = pool_.posteriors.data(); Member& member : pool_.members) {
             const RunBits random = key * static_cast<uint32_t>(scramble(member.atom) >> 32);
-            member.noise = (Costs(random) >> 23) * noise >> 8;
-            member.memory = least_memory + (Costs(random >> 15 & 255) * memory_range >> 8);
-            if (next_favoured != favoured.end() && *next_favoured == member.atom)
-                member.noise -= favour, ++next_favoured;
+            Costs own_noise = (Costs(random) >> 23) * noise >> 8;
+            const Costs memory = least_memory + (Costs(random >> 15 & 255) * memory_range >> 8);
+            if (next_favoured != favoured.end() && *next_favoured == member.atom) own_noise -= favour, ++next_favoured;
+            member.set_disorder(own_noise, memory);
             member.prior = Floats{} + member.own_odds;
-            offer_loans(member, pool_.cells[member.cell].value);
+            offer_loans(member, posterior++->value);
         }
         update_links();
-        for (Member& member : pool_.members) {
-            Costs& posterior = pool_.cells[member.cell].value;
-            member.bias = costs_of(member.prior) + member.noise;
-            member.average = posterior += member.bias;
+        for (StoredCosts* posterior = pool_.posteriors.data(); Member& member : pool_.members) {
+            member.bias = costs_of(member.prior) + member.noise();
+            member.average = posterior++->value += member.bias;
         }
         iteration_ = 0;
     }
@@ -60,18 +59,23 @@ public:
         for (uint32_t i = 0, count = pool_.checks.size(); i < count; ++i) update_check(backwards ? count - 1 - i : i);
         flips_.resize(pool_.members.size() + 1);
         Flip* next = flips_.data();
-        for (Member& member : pool_.members) {
-            const Costs posterior = pool_.cells[member.cell].value;
+        for (const StoredCosts* posteriors = pool_.posteriors.data(); Member& member : pool_.members) {
+            const Costs posterior = posteriors++->value;
             member.average += (bounded(posterior) - bounded(member.average)) * kAveraging >> 8;
-            *next = {member.atom, negative_runs(posterior)};
-            next += next->runs != 0;
+            const RunSet runs = negative_runs(posterior);
+            *next = {member.atom, runs};
+            next += runs != 0;
             offer_loans(member, posterior - member.bias);
         }
         update_links();
-        for (Member& member : pool_.members) {
-            Costs& posterior = pool_.cells[member.cell].value;
-            const Costs evidence = posterior - member.bias, target = costs_of(member.prior) + member.noise;
-            member.bias = target + (bounded(posterior - target) * member.memory >> 8);
+        // Backwards, to start with the members that are still in cache.
+        Member* members = pool_.members.data();
+        StoredCosts* posteriors = pool_.posteriors.data();
+        for (size_t i = pool_.members.size(); i--;) {
+            Member& member = members[i];
+            Costs& posterior = posteriors[i].value;
+            const Costs evidence = posterior - member.bias, target = costs_of(member.prior) + member.noise();
+            member.bias = target + (bounded(posterior - target) * member.memory() >> 8);
             posterior = member.bias + evidence;
         }
         flip_count_ = next - flips_.data();
@@ -92,6 +96,18 @@ public:
         atoms.clear();
         for (const Flip& flip : flips())
             if (flip.runs & runs && region.has(flip.atom)) atoms.push_back(flip.atom);
+    }
+
+    // The checks of a region that its closest run leaves unexplained.
+    void list_fewest_mismatches(const Region& region, Indices& checks) const {
+        checks.clear();
+        if (converged(region)) return;
+        std::array<uint32_t, kRuns> counts{};
+        for (uint32_t check = region.checks_begin; check < region.checks_end; ++check)
+            for (uint32_t runs = mismatch_[check]; runs;) ++counts[pop_lowest(runs)];
+        const int run = std::ranges::min_element(counts) - counts.begin();
+        for (uint32_t check = region.checks_begin; check < region.checks_end; ++check)
+            if (mismatch_[check] >> run & 1) checks.push_back(check);
     }
 
 private:
@@ -134,8 +150,8 @@ private:
     // Sums the odds that an even, and an odd, number of the beliefs are wrong, then divides each belief out again.
     void update_check(uint32_t place) {
         const uint32_t check = pool_.checks[place], count = pool_.edge_starts[place + 1] - pool_.edge_starts[place];
-        const Edge* edges = pool_.edges.data() + pool_.edge_starts[place];
-        StoredCosts* cells = pool_.cells.data();
+        const uint32_t* members = pool_.edge_members.data() + pool_.edge_starts[place];
+        StoredCosts *messages = pool_.messages.data() + pool_.edge_starts[place], *posteriors = pool_.posteriors.data();
         Incoming* incoming = incoming_.data();
         // The atoms outside the pool leave some doubt, which limits every message.
         const Costs limit = Costs{} + std::min<int>(odds_->quiet_field[check] + kBeyondQuiet, greatest_message_);
@@ -143,7 +159,7 @@ private:
         const Floats least = odd * 0x1p-6f;
         Costs parity = Costs{} - (events_[check] & 1);
         for (uint32_t i = 0; i < count; ++i) {
-            const Costs belief = cells[edges[i].posterior].value - cells[edges[i].message].value;
+            const Costs belief = posteriors[members[i]].value - messages[i].value;
             // A belief of exactly zero could not be divided out.
             const Costs strength =
                 lesser(greater(belief < 0 ? -belief : belief, Costs{} + kBit / 16), Costs{} + kMaxCost);
@@ -160,8 +176,8 @@ private:
             const auto [belief, doubt] = incoming[i];
             const Costs strength = cost_of_ratio(greater(odd - even * doubt, least), even - odd * doubt);
             const Costs message = with_sign(parity ^ belief, lesser(strength, limit));
-            cells[edges[i].message].value = message;
-            cells[edges[i].posterior].value = belief + message;
+            messages[i].value = message;
+            posteriors[members[i]].value = belief + message;
         }
     }
 

@@ -75,8 +75,8 @@ public:
             std::memcpy(&scores, &score_[first], sizeof scores);
             for (uint32_t below = negative_runs(scores - limit); below;) chosen_.push_back(first + pop_lowest(below));
         }
+        lay_out_checks(pool);
         lay_out_members(pool);
-        lay_out_edges(pool);
         lay_out_links(pool);
     }
 
@@ -101,50 +101,67 @@ private:
                 for (uint32_t atom : model_.atoms_of[check]) evidence[atom] += change;
     }
 
+    // Leaves the first edge of each check in `next_edge_`.
+    void lay_out_checks(Pool& pool) {
+        std::fill(next_edge_.begin(), next_edge_.end(), 0);
+        uint32_t* next_edge = next_edge_.data();
+        for (uint32_t atom : chosen_)
+            for (uint32_t check : model_.checks_of[atom]) ++next_edge[check];
+        pool.checks.resize(model_.check_count + 1);
+        pool.edge_starts.resize(model_.check_count + 1);
+        uint32_t count = 0, edges = 0, *checks = pool.checks.data(), *starts = pool.edge_starts.data();
+        for (uint32_t check = 0, end = model_.check_count; check < end; ++check) {
+            const uint32_t degree = std::exchange(next_edge[check], edges);
+            checks[count] = check;
+            starts[count] = edges;
+            count += degree != 0;
+            edges += degree;
+        }
+        starts[count] = edges;
+        pool.checks.resize(count);
+        pool.edge_starts.resize(count + 1);
+        make_room(pool.fields, count);
+    }
+
     void lay_out_members(Pool& pool) {
-        old_cell_.clear();
-        size_t cell_count = 0;
-        for (uint32_t atom : chosen_) {
-            old_cell_.push_back(member_of_[atom] == kNone ? kNone : pool.members[member_of_[atom]].cell);
-            cell_count += 1 + model_.checks_of[atom].size();
+        old_messages_.swap(pool.messages);
+        old_edges_.swap(edges_);
+        const size_t edge_count = pool.edge_starts.back();
+        StoredCosts *messages = make_room(pool.messages, edge_count),
+                    *posteriors = make_room(pool.posteriors, chosen_.size());
+        uint32_t *edges = make_room(edges_, edge_count), *edge_members = make_room(pool.edge_members, edge_count);
+        old_first_edge_.resize(chosen_.size());
+        for (uint32_t i = 0; i < chosen_.size(); ++i) {
+            const uint32_t old = member_of_[chosen_[i]];
+            old_first_edge_[i] = old == kNone ? kNone : pool.members[old].first_edge;
         }
         for (const Member& member : pool.members) member_of_[member.atom] = kNone;
         pool.members.resize(chosen_.size());
-        old_cells_.swap(pool.cells);
-        if (pool.cells.size() < cell_count) pool.cells.resize(cell_count);
-        for (uint32_t i = 0, cell = 0; i < chosen_.size(); ++i) {
+        uint32_t* next_edge = next_edge_.data();
+        const int32_t* field = field_.data();
+        for (uint32_t i = 0, listed = 0; i < chosen_.size(); ++i) {
             Member& member = pool.members[i];
             member.atom = chosen_[i];
-            member.cell = cell++;
+            member.first_edge = listed;
+            member.own_odds = odds_->odds[member.atom];
             member_of_[member.atom] = i;
             Costs evidence{};
-            uint32_t old = old_cell_[i];
+            uint32_t old = old_first_edge_[i];
             for (uint32_t check : model_.checks_of[member.atom]) {
-                evidence += pool.cells[cell++].value = old == kNone ? Costs{} + field_[check] : old_cells_[++old].value;
-                ++next_edge_[check];
+                const uint32_t edge = edges[listed++] = next_edge[check]++;
+                edge_members[edge] = i;
+                evidence += messages[edge].value =
+                    old == kNone ? Costs{} + field[check] : old_messages_[old_edges_[old++]].value;
             }
-            pool.cells[member.cell].value = evidence;
-            member.own_odds = odds_->odds[member.atom];
+            posteriors[i].value = evidence;
         }
     }
 
-    void lay_out_edges(Pool& pool) {
-        pool.checks.clear();
-        pool.edge_starts.assign(1, 0);
-        for (uint32_t check = 0; check < model_.check_count; ++check) {
-            if (!next_edge_[check]) continue;
-            pool.checks.push_back(check);
-            const uint32_t start = pool.edge_starts.back();
-            pool.edge_starts.push_back(start + std::exchange(next_edge_[check], start));
-        }
-        pool.edges.resize(pool.edge_starts.back());
-        if (pool.fields.size() < pool.checks.size()) pool.fields.resize(pool.checks.size());
-        for (const Member& member : pool.members) {
-            uint32_t cell = member.cell;
-            for (uint32_t check : model_.checks_of[member.atom])
-                pool.edges[next_edge_[check]++] = {member.cell, ++cell};
-        }
-        for (uint32_t check : pool.checks) next_edge_[check] = 0;
+    // Never shrinks, since growing again would clear what is about to be written.
+    template <typename T>
+    static T* make_room(std::vector<T>& values, size_t count) {
+        if (values.size() < count) values.resize(count);
+        return values.data();
     }
 
     void lay_out_links(Pool& pool) {
@@ -173,8 +190,9 @@ private:
     const Odds* odds_ = nullptr;
     std::vector<int32_t> field_, evidence_, score_, weight_;
     std::vector<float> prior_;
-    Indices member_of_, next_edge_, chosen_, old_cell_;
-    std::vector<StoredCosts> old_cells_;
+    Indices member_of_, next_edge_, chosen_, old_first_edge_;
+    Indices edges_, old_edges_;  // those of each member in turn
+    std::vector<StoredCosts> old_messages_;
     std::vector<std::array<uint32_t, 2>> found_;
 };
 

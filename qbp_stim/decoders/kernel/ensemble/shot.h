@@ -107,6 +107,16 @@ struct Shot {
         return true;
     }
 
+    // Ends the shot with these watched atoms. Where no others are needed, it only checks that they exist.
+    bool answer(IndexSpan watched_atoms) {
+        if (gap_wanted || !odds->watched_decide) return complete(watched_atoms);
+        correction.assign(watched_atoms.begin(), watched_atoms.end());
+        propagation.list_fewest_mismatches(model.unwatched, swap_);
+        if (swap_.empty()) return true;
+        search->start(swap_, odds->marginal_cost.data());
+        return search->complete(model.atoms_of, screen.score(), *listener);
+    }
+
     const FactoredModel& model;
     const EnsembleSettings& settings;
     Pool pool;
