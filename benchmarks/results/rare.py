@@ -10,6 +10,7 @@ from pathlib import Path
 import qbp_stim as qs
 from benchmarks.results.overheads import rare_estimates, rare_key
 from benchmarks.results.statistics_by_code import Statistics
+from qbp_stim.experiments.fault_counts import TooManyFaults
 
 SECONDS, SEED = 20, 2601
 
@@ -24,9 +25,7 @@ def estimate(row):
     )
     try:
         return astuple(qs.estimate_rare_rate(circuit, row.decoder, seconds=SECONDS, seed=SEED).rate)
-    except ValueError as error:
-        if "too many to sample by their number" not in str(error):
-            raise
+    except TooManyFaults:
         return None
 
 

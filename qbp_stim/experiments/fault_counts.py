@@ -15,6 +15,10 @@ NEGLIGIBLE = 1e-30
 MAX_TABLE = 50_000_000
 
 
+class TooManyFaults(ValueError):
+    """The table of a shot's faults would pass `MAX_TABLE`."""
+
+
 class FaultCounts:
     """Fault i happens with probability `priors[i]`, strictly between 0 and 1.
 
@@ -32,7 +36,7 @@ class FaultCounts:
         while most < len(priors) and (most + 1) * (1 + math.log(mean / (most + 1))) - mean > math.log(NEGLIGIBLE):
             most += 1
         if most * len(priors) > MAX_TABLE:
-            raise ValueError(
+            raise TooManyFaults(
                 f"a shot has {mean:.3g} faults on average, of {len(priors):,} kinds: too many to sample by their "
                 "number. Lower the noise rate or the size, or sample plainly"
             )

@@ -26,9 +26,9 @@ def test_matchings_reproduce_their_events(name, circuit, coordinates, sample):
     sample(circuit, 20, coordinates=coordinates).assert_corrected(name)
 
 
-@pytest.mark.parametrize("circuit", ["surface", "heralded toric", "XZ"])
-def test_predictions_are_those_of_the_corrections(circuit, sample):
-    shots = sample(circuit, 100)
+@pytest.mark.parametrize(("circuit", "count"), [("surface", 100), ("heralded toric", 100), ("XZ", 100), ("crowded", 4)])
+def test_predictions_are_those_of_the_corrections(circuit, count, sample):
+    shots = sample(circuit, count)
     flips = shots.model.observables @ shots.assert_corrected(RELAY).bits.T.astype(int) % 2
     np.testing.assert_array_equal(qs.decoder(RELAY).compile(shots.model).predict(shots.events).bits, flips.T)
 
@@ -80,8 +80,9 @@ def test_events_that_nothing_explains_are_flagged_in_either_basis(name, sample):
     kinds = shots.model.coordinate(3)
     events[0::3, np.argmax(kinds == 0)] ^= True
     events[1::3, np.argmax(kinds == 3)] ^= True
-    decoded = qs.decoder(name).compile(shots.model).predict(events, confidence=True)
-    assert decoded.explained.tolist() == [False, False, True] * 10
+    decoder = qs.decoder(name).compile(shots.model)
+    decoded = decoder.predict(events, confidence=True)
+    assert decoded.explained.tolist() == decoder.predict(events).explained.tolist() == [False, False, True] * 10
     for figures in (decoded.bits, decoded.converged, decoded.confidence):
         assert not figures[~decoded.explained].any()
 
@@ -99,6 +100,17 @@ def test_an_error_keeps_observables_that_its_parts_lack(name):
         assert "matching" in name
     else:
         assert decoder.predict([[1, 1, 1, 1], [1, 1, 0, 0]]).bits.tolist() == [[True], [False]]
+
+
+def test_the_other_basis_is_solved_for_where_a_pair_changes_the_observables():
+    dem = stim.DetectorErrorModel("""
+        detector(0, 0, 0, 0) D0
+        detector(0, 0, 0, 3) D1
+        error(0.01) D0 L0
+        error(0.01) D1
+        error(0.1) D0 D1 L1
+    """)
+    assert qs.decoder(RELAY).compile(dem).predict([[1, 1], [1, 0]]).bits.tolist() == [[False, True], [True, False]]
 
 
 @pytest.mark.parametrize("circuit", ["crowded", "crowded heralds"])

@@ -107,6 +107,18 @@ def test_an_answer_depends_on_neither_the_batch_nor_the_threads(name, noisy_memo
     np.testing.assert_array_equal(singles, expected[:6])
 
 
+@pytest.mark.parametrize("name", ["qbp-bposd", "qbp-relay:legs=3", "qbp-relay:legs=3,detectors=correlated"])
+@pytest.mark.parametrize("spacing", [4, 8, 16, 64])
+def test_idle_detectors_change_no_answer_though_they_change_how_elimination_stores_vectors(name, spacing, sample):
+    model = qs.ErrorModel(sample("xcube rounds", 0).model.checks, 0.05)
+    events = (np.random.default_rng(3).random((40, len(model.priors))) < 0.05) @ model.checks.T.toarray() % 2
+    spread = np.eye(1, spacing, dtype=np.uint8)
+    wide = qs.ErrorModel(np.kron(model.checks.toarray(), spread.T), 0.05)
+    expected = qs.decoder(name).compile(model).correct(events)
+    assert not expected.converged.all()
+    np.testing.assert_array_equal(qs.decoder(name).compile(wide).correct(np.kron(events, spread)).bits, expected.bits)
+
+
 def test_a_batch_longer_than_one_call_keeps_its_order():
     events = np.random.default_rng(0).integers(2, size=(10_000, 9))
     decoded = qs.decoder().compile(qs.ErrorModel(np.eye(9), 0.1)).correct(events)
