@@ -31,7 +31,7 @@ def seconds_of_shots(code, size, shots):
     seconds, decoded = zip(*[timed(compiled.predict, shot[None]) for shot in events][1:], strict=True)
     failures = sum((each.bits != truth).any() for each, truth in zip(decoded, flips[1:], strict=True))
     faults, mean, error = len(compiled.model.priors), 1000 * np.mean(seconds), 1960 * np.std(seconds) / shots**0.5
-    print(f"{code} {size:2}: {faults:9,} faults, {mean:.3g} ± {error:.2g} ms, {failures} of {shots} fail", flush=True)
+    print(f"{code} {size:2}: {faults:9,} faults, {mean:.2f} ± {error:.2f} ms, {failures} of {shots} fail", flush=True)
     return faults, np.array(seconds)
 
 
