@@ -4,6 +4,7 @@ import importlib
 import json
 import re
 import tomllib
+from collections import Counter
 from itertools import product
 from pathlib import Path
 
@@ -39,14 +40,14 @@ def parts():
 
 @pytest.mark.parametrize("part", ["thresholds", "overhead", "bias"])
 def test_the_statistics_hold_the_shots_that_the_files_ask_for_and_no_others(part):
-    asked = {
-        (sweep.family.name, noise, basis, decoder.name, size, p, study.seed, bool(sweep.deform)): sweep.max_shots[size]
-        for study in map(read_study, (RESULTS / part).glob("*.toml"))
-        for sweep in study.sweeps
-        for noise, basis, decoder, size, p in product(
-            sweep.noises, sweep.bases, sweep.decoders, sweep.sizes, sweep.rates
-        )
-    }
+    asked = Counter()
+    for study in map(read_study, (RESULTS / part).glob("*.toml")):
+        for sweep in study.sweeps:
+            for noise, basis, decoder, size, p in product(
+                sweep.noises, sweep.bases, sweep.decoders, sweep.sizes, sweep.rates
+            ):
+                task = sweep.family.name, noise, basis, decoder.name, size, p, study.seed, bool(sweep.deform)
+                asked[task] = max(asked[task], sweep.max_shots[size])
     held = {}
     for row in read_stats([RESULTS / part / "stats.csv"]):
         code, noise, basis, size, p, seed = map(row.json_metadata.get, ("code", "noise", "basis", "L", "p", "seed"))
