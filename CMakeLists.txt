@@ -16,12 +16,13 @@ function(add_extension package name folder)
   nanobind_add_module(${name} NOMINSIZE ${sources})
   # Fused multiply-adds round differently, and answers must not depend on the CPU.
   target_compile_options(${name} PRIVATE -Wall -Wextra -Wno-psabi -ffp-contract=off)
-  # GCC's usual allowance runs out before it has inlined the decoders' smallest functions.
-  target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=400>)
   if(QBP_SANITIZE)
     target_compile_options(${name} PRIVATE -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_compile_definitions(${name} PRIVATE _GLIBCXX_ASSERTIONS)
     target_link_options(${name} PRIVATE -fsanitize=address,undefined)
+  else()
+    # GCC's usual allowance runs out before it has inlined the decoders' smallest functions.
+    target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=400>)
   endif()
   install(TARGETS ${name} LIBRARY DESTINATION ${package})
 endfunction()
