@@ -1,7 +1,7 @@
 """How many of qbp-auto's failures near X-cube's crossings are heavier than the true error, with noisy measurements.
 
-Those are the ones that a better search could mend. Errors are drawn from the error model, so that their weight is
-known. Results are appended to `--out`, and a second run does only what is missing.
+Those are the ones that a better search could mend. Results are appended to `--out`, and a second run does only
+what is missing.
 """
 
 import json
@@ -13,6 +13,7 @@ import numpy as np
 
 import qbp_stim as qs
 from benchmarks.scaffolding.duels import SEED
+from benchmarks.scaffolding.failures import weigh_failures
 from benchmarks.scaffolding.ledger import Ledger
 from benchmarks.scaffolding.verdicts import run
 from benchmarks.scaffolding.workloads import family_memory
@@ -29,17 +30,8 @@ def compiled(noise, L, p):
 
 
 def run_batch(noise, L, p, batch):
-    decoder, counts = compiled(noise, L, p), Counter()
-    model = decoder.model
     generator = np.random.default_rng([SEED, batch, *json.dumps([noise, L, p]).encode()])
-    for _ in range(SHOTS[L]):
-        errors = (generator.random(len(model.priors)) < model.priors).view(np.uint8)
-        correction = decoder.correct([model.checks @ errors & 1]).bits[0].view(np.uint8)
-        assert not (model.checks @ (correction ^ errors) & 1).any()
-        failed = bool((model.observables @ (correction ^ errors) & 1).any())
-        heavier = bool((correction.astype(float) - errors) @ np.log(1 / model.priors - 1) > 1e-6)
-        counts.update(shots=1, failed=failed, heavier=failed and heavier)
-    return counts
+    return weigh_failures(compiled(noise, L, p), generator, SHOTS[L])
 
 
 def main(batches, out):

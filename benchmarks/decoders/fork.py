@@ -1,7 +1,6 @@
 """qbp-fork against BP-OSD on the X-cube under capacity noise, up to its thresholds: failures and time.
 
-Errors are drawn from the error model, so that their weight is known. Results are appended to `--out`, and a second run
-does only what is missing.
+Results are appended to `--out`, and a second run does only what is missing.
 """
 
 import json
@@ -12,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import qbp_stim as qs
+from benchmarks.scaffolding.failures import weigh_failures
 from benchmarks.scaffolding.ledger import Ledger
-from benchmarks.scaffolding.timing import timed
 from benchmarks.scaffolding.verdicts import run, verdict
 from benchmarks.scaffolding.workloads import memory
 from qbp_stim.analysis.rates import binomial_rate
@@ -33,17 +32,8 @@ def compiled(name, basis, p):
 
 
 def run_batch(name, case, batch):
-    decoder = compiled(name, *case)
-    model = decoder.model
     generator = np.random.default_rng([SEED, batch, *json.dumps(case).encode()])
-    errors = (generator.random((SHOTS, len(model.priors))) < model.priors).view(np.uint8)
-    events = (model.checks @ errors.T).T & 1
-    seconds, decoded = timed(decoder.correct, events)
-    corrections = decoded.bits.view(np.uint8)
-    assert np.array_equal((model.checks @ corrections.T).T & 1, events)
-    failed = ((model.observables @ (corrections ^ errors).T) & 1).any(axis=0)
-    heavier = (corrections.astype(float) - errors) @ np.log(1 / model.priors - 1) > 1e-6
-    return {"failed": int(failed.sum()), "heavier": int((failed & heavier).sum()), "seconds": seconds}
+    return weigh_failures(compiled(name, *case), generator, SHOTS)
 
 
 def main(batches, out):

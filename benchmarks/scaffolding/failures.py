@@ -3,7 +3,10 @@
 import math
 import time
 
+import numpy as np
+
 import qbp_stim as qs
+from benchmarks.scaffolding.timing import timed
 
 
 def count_failures(circuit, decoder, *, batch, max_shots=math.inf, max_failures=math.inf, max_seconds=math.inf, seed=1):
@@ -18,3 +21,16 @@ def count_failures(circuit, decoder, *, batch, max_shots=math.inf, max_failures=
         failures += int((predictions != flips).any(axis=1).sum())
         shots += batch
     return failures, shots
+
+
+def weigh_failures(compiled, generator, shots):
+    """Draws errors from the model, so that their weight is known, and counts the failures heavier than the truth."""
+    model = compiled.model
+    errors = (generator.random((shots, len(model.priors))) < model.priors).view(np.uint8)
+    seconds, decoded = timed(compiled.correct, (model.checks @ errors.T).T & 1)
+    corrections = decoded.bits.view(np.uint8)
+    residue = (corrections ^ errors).T
+    assert not (model.checks @ residue & 1).any()
+    failed = (model.observables @ residue & 1).any(axis=0)
+    heavier = (corrections.astype(float) - errors) @ np.log(1 / model.priors - 1) > 1e-6
+    return {"shots": shots, "failed": int(failed.sum()), "heavier": int((failed & heavier).sum()), "seconds": seconds}

@@ -69,6 +69,13 @@ inline void require(bool condition, const char* message) {
     if (!condition) throw std::invalid_argument(message);
 }
 
+// Never shrinks, since growing again would clear what is about to be written.
+template <typename T>
+T* make_room(std::vector<T>& values, size_t count) {
+    if (values.size() < count) values.resize(count);
+    return values.data();
+}
+
 inline void toggle_bits(uint8_t* packed, IndexSpan bits) {
     for (uint32_t bit : bits) packed[bit / 8] ^= 1 << bit % 8;
 }

@@ -113,7 +113,7 @@ public:
     void finish(uint32_t pair_order, Indices& correction) override {
         correction.clear();
         size_t count = std::min<size_t>(pair_order, dependent_.size());
-        if (singles_.size() < count) singles_.resize(count);
+        make_room(singles_, count);
         int64_t least = 0;
         for (size_t a = 0; a < count; ++a) {
             elimination_.reduce(dependent_[a], singles_[a]);

@@ -48,7 +48,7 @@ public:
 
     // Becomes zero, stored over the pages from `begin` to `end`.
     void clear(uint32_t begin, uint32_t end) {
-        if (pages_.size() < end - begin) pages_.resize(end - begin);
+        make_room(pages_, end - begin);
         begin_ = begin;
         end_ = end;
         for (Page* page = pages_.data(); begin < end; ++begin) page++->assign_unit(kNone);  // quicker than memset
@@ -59,7 +59,7 @@ public:
         if (begin >= begin_ && end <= end_) return;
         begin = std::min(begin, begin_);
         end = std::max(end, end_);
-        if (pages_.size() < end - begin) pages_.resize(end - begin);
+        make_room(pages_, end - begin);
         for (uint32_t index = end; index-- > begin;)
             pages_[index - begin] = index >= begin_ && index < end_ ? page(index) : Page{};
         begin_ = begin;

@@ -15,7 +15,6 @@ public:
     Elimination(const IndexLists& checks_of, uint32_t check_count)
         : checks_of_(checks_of),
           check_count_(check_count),
-          page_count_((check_count + kPageBits - 1) / kPageBits),
           columns_(check_count),
           rows_(check_count),
           slot_(check_count),
@@ -24,8 +23,8 @@ public:
           weight_at_(check_count),
           found_(check_count),
           affected_(check_count) {
-        solution_.clear(0, page_count_);
-        free_rows_.clear(0, page_count_);
+        clear(solution_);
+        clear(free_rows_);
         for (uint32_t row = 0; row < check_count; ++row) free_rows_.toggle(row);
         all_rows_ = free_rows_;
     }
@@ -35,7 +34,7 @@ public:
         for (uint32_t row : touched_) row_load_[row] = 0;
         touched_.clear();
         free_rows_ = all_rows_;
-        solution_.clear(0, page_count_);
+        clear(solution_);
         for (uint32_t row : events) solution_.toggle(row);
         unexplained_ = events.size();
         lightest_ = INT32_MAX;
@@ -128,6 +127,8 @@ public:
     void add_to_solution(const Bits& cycle) { solution_ ^= cycle; }
 
 private:
+    void clear(Bits& rows) const { rows.clear(0, (check_count_ + kPageBits - 1) / kPageBits); }
+
     uint32_t place(uint32_t error, uint32_t row) {
         weight_at_[row] = weight_[error];
         lightest_ = std::min(lightest_, weight_at_[row]);
@@ -145,7 +146,7 @@ private:
 
     const IndexLists& checks_of_;
     const int32_t* weight_ = nullptr;
-    uint32_t check_count_, page_count_;
+    uint32_t check_count_;
     std::vector<Bits> columns_, rows_;  // in the order of `touched_`, so that every shot reuses the same few
     std::vector<uint32_t> slot_;        // by row: its place in that order
     std::vector<uint32_t> row_load_;    // at least the number of ones in a row of T; zero until the row is touched

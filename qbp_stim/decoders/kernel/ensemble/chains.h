@@ -2,10 +2,11 @@
 //
 // A chain starts by dropping one atom of the correction, which opens its checks. Each further step adds or drops an
 // atom at an open check, until none is open. A wrong class is a long thin cycle of this kind, most of whose atoms
-// propagation rejects, so that elimination never gets to see them all.
+// propagation rejects, so that elimination never gets to see them all. A chain's promise is its cost, plus a charge
+// for each open check.
 #pragma once
 
-#include "factored_model.h"
+#include "chain_atoms.h"
 
 namespace qbp {
 namespace {
@@ -19,17 +20,18 @@ public:
         auto operator<=>(const Cycle&) const = default;
     };
 
-    explicit Chains(const FactoredModel& model) : model_(model) {}
+    explicit Chains(const FactoredModel& model) : atoms_(model), marks_(model.watched.checks_end) {}
 
     // The cycles of watched atoms that save weight, the best first. `width` chains are kept at each length.
     std::span<const Cycle> search(const Odds& odds, IndexSpan correction, const int32_t* weight, size_t width,
                                   int length, Listener& listener) {
         cycles_.clear();
         if (correction.empty()) return cycles_;
-        prepare(odds, correction, weight, width);
+        atoms_.price(odds, correction, weight);
+        visits_.assign(std::bit_ceil(kVisitsPerChain * width), {});
+        chains_.assign(1, {});
         steps_.clear();
-        for (uint32_t atom : correction)
-            steps_.push_back(step(atoms_[atom].cost + charge_ * atoms_[atom].checks, kRoot, atom));
+        for (uint32_t atom : correction) steps_.push_back(step(atoms_.rise(atoms_[atom], 0), kRoot, atom));
         for (; length > 1 && !steps_.empty(); --length) {
             listener.listen();
             const uint32_t first = chains_.size();
@@ -51,18 +53,13 @@ public:
     }
 
 private:
-    // A chain's promise is its cost, plus a charge for each open check: so many times the correction's weight per
-    // check.
-    static constexpr int32_t kCharge = 5;
+    using Atom = ChainAtoms::Atom;
+
     // A chain goes on from the checks of its last atoms, or it would be built in every order.
     static constexpr int kRecentAtoms = 2;
     static constexpr size_t kVisitsPerChain = 64, kOffersAtOnce = 24;
     static constexpr uint32_t kRoot = 0;
     static constexpr int64_t kNoCutoff = INT64_MAX / 2;
-
-    // A set of checks or atoms, with one bit for all that hash alike. It can show that one is absent.
-    using Sketch = uint64_t;
-    static Sketch sketch(uint32_t number) { return Sketch{1} << (number * 0x9e3779b1 >> 26); }
 
     // The promise, the chain and the atom, in one number, since that sorts fastest.
     using Step = __int128;
@@ -73,26 +70,14 @@ private:
     static uint32_t chain_of(Step step) { return step >> 32; }
     static uint32_t atom_of(Step step) { return step; }
 
-    struct alignas(32) Atom {
-        uint64_t key;  // of its checks, such that keys add by exclusive or
-        LogicalClass logical_class;
-        const uint32_t* first_check;
-        int32_t checks, cost;
-    };
-    static IndexSpan checks_of(const Atom& atom) { return IndexSpan(atom.first_check, atom.checks); }
-
-    // An atom in the list of one of its checks, with what it adds to a promise if all its checks are open.
-    struct Neighbour {
-        Sketch sketch;
-        int64_t least_rise;
-    };
     struct Chain {
         uint64_t key;  // of the open checks
         LogicalClass logical_class;
         Sketch atoms;
         int64_t promise;
         int32_t cost;
-        uint32_t parent, atom, open_begin, open_end;
+        uint32_t parent, atom;
+        uint32_t open_end;  // in `open_`, where each chain's open checks follow those of the one before
     };
     struct Offer {
         uint64_t key;  // of the open checks and the class
@@ -106,38 +91,8 @@ private:
         int32_t cost = INT32_MAX;
     };
 
-    void describe_atoms() {
-        std::vector<Sketch> sketches(model_.watched.atoms_end);
-        for (uint32_t atom = 0; atom < sketches.size(); ++atom) {
-            const IndexSpan checks = model_.checks_of[atom];
-            atoms_.push_back({0, 0, checks.data(), static_cast<int32_t>(checks.size()), 0});
-            for (uint32_t check : checks) atoms_[atom].key ^= scramble(check), sketches[atom] |= sketch(check);
-        }
-        for (uint32_t check = 0; check < model_.watched.checks_end; ++check)
-            for (uint32_t atom : model_.atoms_of[check]) neighbours_.push_back({sketches[atom], 0});
-        marks_.resize(model_.watched.checks_end);
-    }
-
-    void prepare(const Odds& odds, IndexSpan correction, const int32_t* weight, size_t width) {
-        if (atoms_.empty()) describe_atoms();
-        for (uint32_t atom = 0; atom < atoms_.size(); ++atom) {
-            atoms_[atom].logical_class = odds.logical_class[atom];
-            atoms_[atom].cost = weight[atom];
-        }
-        int64_t total_weight = 0, checks = 0;
-        for (uint32_t atom : correction) {
-            atoms_[atom].cost = -weight[atom];
-            total_weight += weight[atom];
-            checks += atoms_[atom].checks;
-        }
-        charge_ = kCharge * total_weight / checks;
-        for (const uint32_t* atom = model_.atoms_of.indices.data(); Neighbour& neighbour : neighbours_) {
-            const Atom& next = atoms_[*atom++];
-            neighbour.least_rise = next.cost - charge_ * next.checks;
-        }
-        visits_.assign(std::bit_ceil(kVisitsPerChain * width), {});
-        chains_.assign(1, {});
-        open_end_ = 0;
+    IndexSpan open_checks(uint32_t chain) const {
+        return {open_.data() + chains_[chain - (chain != kRoot)].open_end, open_.data() + chains_[chain].open_end};
     }
 
     Visit& visit(uint64_t key) { return visits_[key & (visits_.size() - 1)]; }
@@ -164,16 +119,12 @@ private:
         const uint64_t key = key_after(parent, atom);
         const int32_t cost = parent.cost + atom.cost;
         if (const Visit& seen = visit(key); seen.tag == tag(key) && seen.cost < cost) return;
-        const IndexSpan checks = checks_of(atom);
-        const uint32_t begin = open_end_;
-        if (size_t most = begin + parent.open_end - parent.open_begin + checks.size(); open_.size() < most)
-            open_.resize(2 * most);
-        uint32_t* open = open_.data();
-        open_end_ =
-            symmetric_difference({open + parent.open_begin, open + parent.open_end}, checks, open + begin) - open;
+        const uint32_t begin = chains_.back().open_end;
+        uint32_t* open = make_room(open_, begin + open_checks(chain_of(step)).size() + atom.check_count);
+        const uint32_t end = symmetric_difference(open_checks(chain_of(step)), atom.checks(), open + begin) - open;
         chains_.push_back({parent.key ^ atom.key, parent.logical_class ^ atom.logical_class,
                            parent.atoms | sketch(atom_of(step)), promise_of(step), cost, chain_of(step), atom_of(step),
-                           begin, open_end_});
+                           end});
     }
 
     bool contains(uint32_t chain, uint32_t atom) const {
@@ -184,45 +135,31 @@ private:
 
     // Offers the atoms at the chain's recent open checks, and closes the cycles that they make.
     void find_offers(uint32_t index) {
-        const IndexSpan open(open_.data() + chains_[index].open_begin, open_.data() + chains_[index].open_end);
+        const IndexSpan open = open_checks(index);
         uint8_t* marks = marks_.data();
         Sketch open_sketch = 0;
         for (uint32_t check : open) marks[check] = kOpen, open_sketch |= sketch(check);
         for (uint32_t age = 0, chain = index; age < kRecentAtoms && chain != kRoot;
              ++age, chain = chains_[chain].parent)
-            for (uint32_t check : checks_of(atoms_[chains_[chain].atom]))
+            for (uint32_t check : atoms_[chains_[chain].atom].checks())
                 marks[check] |= (marks[check] & kOpen) * kRecent;
-        recent_.resize(open.size() + 1);
+        make_room(recent_, open.size() + 1);
         size_t count = 0;
         for (uint32_t check : open) recent_[count] = check, count += marks[check] == (kOpen | kRecent);
-        for (size_t i = 0; i < count; ++i) __builtin_prefetch(&neighbours_[model_.atoms_of.starts[recent_[i]]]);
+        for (size_t i = 0; i < count; ++i) atoms_.prefetch_neighbours(recent_[i]);
+        // Breaking ties can raise the cutoff a little.
+        const int64_t room = cutoff_ + kBit - chains_[index].promise;
         for (size_t i = 0; i < count; ++i) {
-            for (uint32_t atom : hopeful_atoms(recent_[i], open_sketch, chains_[index].promise)) offer(index, atom);
+            for (uint32_t atom : atoms_.hopeful(recent_[i], open_sketch, room)) offer(index, atom);
             marks[recent_[i]] |= kDone;
         }
         for (uint32_t check : open) marks[check] = 0;
     }
 
-    // Most atoms at a check would open too many others, and their sketches show it.
-    IndexSpan hopeful_atoms(uint32_t check, Sketch open, int64_t promise) {
-        // Breaking ties can raise the cutoff a little.
-        const int64_t room = cutoff_ + kBit - promise, charge = 2 * charge_;
-        const IndexSpan atoms = model_.atoms_of[check];
-        const Neighbour* neighbour = neighbours_.data() + model_.atoms_of.starts[check];
-        if (hopeful_.size() <= atoms.size()) hopeful_.resize(atoms.size() + 1);
-        uint32_t* next = hopeful_.data();
-        for (uint32_t atom : atoms) {
-            const auto [checks, least_rise] = *neighbour++;
-            *next = atom;
-            next += (least_rise + charge * __builtin_popcountll(checks & ~open) < room) | (checks == open);
-        }
-        return {hopeful_.data(), next};
-    }
-
     void offer(uint32_t index, uint32_t number) {
         const Atom& atom = atoms_[number];
         int32_t overlap = 0, met = 0;
-        for (uint32_t check : checks_of(atom)) overlap += marks_[check] & kOpen, met |= marks_[check];
+        for (uint32_t check : atom.checks()) overlap += marks_[check] & kOpen, met |= marks_[check];
         if (met & kDone) return;
         const Chain& chain = chains_[index];
         const int32_t cost = chain.cost + atom.cost;
@@ -232,8 +169,7 @@ private:
         }
         const uint64_t key = key_after(chain, atom);
         __builtin_prefetch(&visit(key));
-        offers_.push_back(
-            {key, chain.promise + atom.cost + charge_ * (atom.checks - 2 * overlap), cost, index, number});
+        offers_.push_back({key, chain.promise + atoms_.rise(atom, overlap), cost, index, number});
     }
 
     void consider(const Offer& offer, size_t width) {
@@ -261,20 +197,17 @@ private:
         cycles_.push_back({cost, std::move(atoms)});
     }
 
-    const FactoredModel& model_;
-    std::vector<Atom> atoms_;
-    int64_t charge_ = 0, cutoff_ = 0;
+    ChainAtoms atoms_;
+    int64_t cutoff_ = 0;
     std::vector<Chain> chains_;
     std::vector<Step> steps_;
     std::vector<Visit> visits_;
     std::vector<Cycle> cycles_;
-    std::vector<Neighbour> neighbours_;
     std::vector<Offer> offers_;
     // By check, for the chain at hand. The atoms of a check that is done have been offered.
     enum Mark : uint8_t { kOpen = 1, kRecent = 2, kDone = 4 };
     std::vector<uint8_t> marks_;
-    Indices open_, recent_, hopeful_;
-    uint32_t open_end_ = 0;
+    Indices open_, recent_;
 };
 
 }  // namespace

@@ -157,13 +157,6 @@ private:
         }
     }
 
-    // Never shrinks, since growing again would clear what is about to be written.
-    template <typename T>
-    static T* make_room(std::vector<T>& values, size_t count) {
-        if (values.size() < count) values.resize(count);
-        return values.data();
-    }
-
     void lay_out_links(Pool& pool) {
         size_t count = 0;
         const uint32_t *partners = model_.partners_of.indices.data(), *member_of = member_of_.data();
@@ -172,7 +165,7 @@ private:
             const auto links = links_of(atom);
             // Each pair is listed from its lower atom.
             if (links.empty() || partners[links.back()] < atom) continue;
-            if (found_.size() < count + links.size()) found_.resize(2 * (count + links.size()));
+            make_room(found_, count + links.size());
             for (uint32_t link : links) {
                 found_[count] = {i, link};
                 count += (member_of[partners[link]] != kNone) & (partners[link] > atom);
