@@ -60,7 +60,9 @@ public:
     void add(uint32_t error) override {
         if (elimination_.try_pivot(error)) return;
         dependent_.push_back(error);
-        // Later pivots change neither this cycle nor a finished solution, so it is priced while it is at hand.
+        // Later pivots change neither this cycle nor a finished solution, so it is kept and priced while it is at hand.
+        if (keeps_cycles())
+            make_room(cycles_, dependent_.size())[dependent_.size() - 1].assign_trimmed(elimination_.last_reduced());
         solved() ? price(dependent_.size() - 1, elimination_.last_reduced()) : void(++unpriced_);
     }
 
@@ -100,12 +102,12 @@ public:
     }
 
     void walk_cycles(int64_t limit, CycleVisitor& visitor) override {
-        for (uint32_t error : dependent_) {
-            elimination_.reduce(error, cycle_);
-            int64_t cost = elimination_.cost(cycle_, weight_[error], limit);
+        for (size_t index = 0; index < dependent_.size(); ++index) {
+            const Bits& cycle = cycle_of(index, cycle_);
+            int64_t cost = elimination_.cost(cycle, weight_[dependent_[index]], limit);
             if (cost == limit) continue;
-            members_.assign(1, error);
-            elimination_.list(cycle_, members_);
+            members_.assign(1, dependent_[index]);
+            elimination_.list(cycle, members_);
             visitor.visit(members_, cost);
         }
     }
@@ -113,13 +115,13 @@ public:
     void finish(uint32_t pair_order, Indices& correction) override {
         correction.clear();
         size_t count = std::min<size_t>(pair_order, dependent_.size());
-        make_room(singles_, count);
+        make_room(cycles_, count);
         int64_t least = 0;
         for (size_t a = 0; a < count; ++a) {
-            elimination_.reduce(dependent_[a], singles_[a]);
+            const Bits& first = cycle_of(a, cycles_[a]);
             for (size_t b = 0; b < a; ++b) {
-                cycle_ = singles_[a];
-                cycle_ ^= singles_[b];
+                cycle_ = first;
+                cycle_ ^= cycles_[b];
                 int64_t cost = elimination_.cost(cycle_, weight_[dependent_[a]] + weight_[dependent_[b]], least);
                 if (cost == least) continue;
                 least = cost;
@@ -135,11 +137,17 @@ public:
 private:
     static constexpr int kMaxSweeps = 16;
 
+    // While they are fewer than the columns of the transform, cycles are cheaper to update than to work out again.
+    bool keeps_cycles() const { return dependent_.size() <= marked_.size(); }
+
+    const Bits& cycle_of(size_t index, Bits& spare) {
+        if (keeps_cycles()) return cycles_[index];
+        elimination_.reduce(dependent_[index], spare);
+        return spare;
+    }
+
     void price_first(size_t count) {
-        for (size_t index = 0; index < count; ++index) {
-            elimination_.reduce(dependent_[index], cycle_);
-            price(index, cycle_);
-        }
+        for (size_t index = 0; index < count; ++index) price(index, cycle_of(index, cycle_));
     }
 
     void price(size_t index, const Bits& cycle) {
@@ -151,11 +159,12 @@ private:
     bool apply_improvements(Listener& listener) {
         if (improving_.empty()) return false;
         std::sort(improving_.begin(), improving_.end());
+        const std::span<Bits> kept(cycles_.data(), keeps_cycles() ? dependent_.size() : 0);
         for (auto [cost, index] : improving_) {
             listener.listen();
             uint32_t& error = dependent_[index];
-            elimination_.reduce(error, cycle_);
-            if (elimination_.cost(cycle_, weight_[error], 0)) error = elimination_.exchange(error, cycle_);
+            const Bits& cycle = cycle_of(index, cycle_);
+            if (elimination_.cost(cycle, weight_[error], 0)) error = elimination_.exchange(error, cycle, kept);
         }
         improving_.clear();
         return true;
@@ -172,7 +181,7 @@ private:
     std::vector<uint64_t> visit_of_;
     uint64_t visit_ = 0;  // counts the scans of `complete`, so that each sees an error once
     std::vector<std::pair<int32_t, uint32_t>> helpful_;
-    std::vector<Bits> singles_;
+    std::vector<Bits> cycles_;  // of the dependent errors
     Bits cycle_, best_pair_;
 };
 

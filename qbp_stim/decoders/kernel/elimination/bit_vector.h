@@ -18,6 +18,8 @@ public:
         for (uint32_t index = 0; index < kPages; ++index) pages_[index].assign_unit(bit - index * kPageBits);
     }
 
+    void assign_trimmed(const AllPages& other) { *this = other; }
+
     // The sum of at least one vector.
     template <typename Vector>
     void assign_sum(const Vector* vectors, IndexSpan terms) {
@@ -52,6 +54,16 @@ public:
         begin_ = begin;
         end_ = end;
         for (Page* page = pages_.data(); begin < end; ++begin) page++->assign_unit(kNone);  // quicker than memset
+    }
+
+    // Copies all but the empty pages at either end, of which a sum of long vectors may have many.
+    void assign_trimmed(const PageRange& other) {
+        auto is_empty = [&](uint32_t index) { return !other.page(index).words_meeting(other.page(index)); };
+        begin_ = other.begin_;
+        end_ = other.end_;
+        while (begin_ + 1 < end_ && is_empty(begin_)) ++begin_;
+        while (begin_ + 1 < end_ && is_empty(end_ - 1)) --end_;
+        std::copy_n(&other.page(begin_), end_ - begin_, make_room(pages_, end_ - begin_));
     }
 
     // Stores at least these pages.

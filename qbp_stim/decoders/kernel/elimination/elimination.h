@@ -104,17 +104,21 @@ public:
         return std::min(cost, limit);
     }
 
-    // Moves an error into both the solution and the basis, and returns the one that it displaces. `cycle` is its
-    // reduced column, which must meet the solution, and is used up.
-    uint32_t exchange(uint32_t error, Bits& cycle) {
-        uint32_t pivot = cycle.ones_within(solution_, found_.data()).back();
-        cycle.toggle(pivot);
+    // Moves an error into both the solution and the basis, and returns the one that it displaces, which closes the
+    // same cycle. `cycle` is the error's reduced column, and must meet the solution. Given every cycle that will be
+    // needed, it updates those and leaves T out of date.
+    uint32_t exchange(uint32_t error, const Bits& cycle, std::span<Bits> all_cycles) {
+        const uint32_t pivot = cycle.ones_within(solution_, found_.data()).back();
+        reduced_ = cycle;
+        reduced_.toggle(pivot);
+        const std::span<Bits> vectors = all_cycles.empty() ? std::span(columns_).first(touched_.size()) : all_cycles;
         // Listed first, since a branch on each would keep their loads from overlapping.
         uint32_t* next = affected_.data();
-        for (uint32_t slot = 0, count = touched_.size(); slot < count; ++slot)
-            *next = slot, next += columns_[slot][pivot];
-        for (uint32_t slot : IndexSpan(affected_.data(), next)) columns_[slot] ^= cycle;
-        solution_ ^= cycle;
+        for (uint32_t slot = 0, count = vectors.size(); slot < count; ++slot)
+            *next = slot, next += vectors[slot][pivot];
+        for (uint32_t slot : IndexSpan(affected_.data(), next))
+            if (&vectors[slot] != &cycle) vectors[slot] ^= reduced_;
+        solution_ ^= reduced_;
         return place(error, pivot);
     }
 

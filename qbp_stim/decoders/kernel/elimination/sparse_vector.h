@@ -16,6 +16,11 @@ public:
 
     void assign_unit(uint32_t bit) { count_ = 1, few_[0] = bit; }
 
+    void assign_trimmed(const SparseVector& other) {
+        count_ = other.count_;
+        count_ == kMany ? bits_.assign_trimmed(other.bits_) : void(few_ = other.few_);
+    }
+
     void assign_sum(const SparseVector* vectors, IndexSpan terms) {
         uint32_t begin = UINT32_MAX, end = 0;
         for (uint32_t term : terms) {
