@@ -44,8 +44,8 @@ def xcube():
     with Released("qbp-relay:detectors=basis", dem) as relay:
         result = duel(circuit, ours(AUTO, dem), relay, shots=16)
     print(f"X-cube L = 7 at 0.25%: {result.times()}: {verdict(result.speedup[0] > 1)}; {result.failures()}")
-    rate = binomial_rate(*count_failures(circuit, AUTO, batch=100, max_shots=1000))
-    print(f"  in 1,000 shots {rate} fail; 5% is {verdict(rate.value <= 0.05)}")
+    rate = binomial_rate(*count_failures(circuit, AUTO, batch=100, max_shots=10_000))
+    print(f"  in 10,000 shots {rate} fail; 5% is {verdict(rate.value <= 0.05)}")
 
 
 def others():

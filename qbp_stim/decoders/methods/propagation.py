@@ -27,7 +27,7 @@ class _KernelMethod(Method):
         self._check("osd_depth", require_real, minimum=0, maximum=1e9)
 
     def version(self) -> str:
-        return "2"
+        return "3"
 
     def solver(self, model: ErrorModel) -> Solver:
         return batch_decoder(model, self.batch_settings(), self.scaling).solve

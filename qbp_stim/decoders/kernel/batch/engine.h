@@ -85,6 +85,7 @@ private:
             shot.status = kUnexplained;
             return false;
         }
+        ordered_statistics_.review(shot.events, weight, shot.latest, listener);
         if (shot.leg == 0) {
             shot.best.swap(shot.latest);
         } else {

@@ -17,7 +17,7 @@ public:
           ranking_(problem.error_count),
           search_(new_basis_search(problem.checks_of, problem.check_count)) {
         for (uint32_t error = 0; error < problem.error_count; ++error)
-            majority_.push_back(std::clamp<size_t>(problem.checks_of[error].size() / 2 + 1, 3, 255));
+            needed_.push_back(std::clamp<size_t>((problem.checks_of[error].size() + 2 - is_heavy(error)) / 2, 3, 255));
         // The counts wrap, so an error on hundreds of checks may be listed several times.
         supported_.resize(problem.error_count + problem.checks_of.indices.size() / 256 + 1);
     }
@@ -38,20 +38,40 @@ public:
         correction.clear();
         if (!search_->solved()) return false;
         for (; remaining && depth; --depth) add_next();
-        if (remaining) add_overlooked(events, scores, last);
+        // On heavy checks propagation can go so far astray that it ranks a true error among the last.
+        if (remaining)
+            for (uint32_t error : supported_by(events))
+                if (std::pair(scores[error], error) > std::pair(scores[last], last)) search_->add(error);
         search_->improve(listener);
         search_->finish(settings_.osd_order, correction);
         return true;
     }
 
+    // A correction can go the long way round between two heavy errors, through others that no event points to, even
+    // where propagation converged. This lightens it with the errors that the events do point to. It must ascend.
+    void review(IndexSpan events, const int32_t* weight, Indices& correction, Listener& listener) {
+        auto has_event = [&](uint32_t check) { return std::ranges::binary_search(events, check); };
+        auto is_doubtful = [&](uint32_t error) {
+            return is_heavy(error) && std::ranges::count_if(problem_.checks_of[error], has_event) < needed_[error];
+        };
+        if (std::ranges::none_of(correction, is_doubtful)) return;
+        search_->start(events, weight);
+        for (uint32_t error : correction) search_->add(error);
+        for (uint32_t error : supported_by(events))
+            if (!std::ranges::binary_search(correction, error)) search_->add(error);
+        if (search_->improve(listener)) search_->finish(0, correction);
+    }
+
 private:
     // At low noise there are few events but also few calls, so a deeper search costs little.
     static constexpr size_t kLeastDepth = 256;
+    static constexpr size_t kLeastHeavyChecks = 8;
 
-    // On heavy checks propagation can go so far astray that it ranks a true error among the last. The events alone
-    // still point to it, so the search reaches down to every error after `last` that mostly flips checks with events.
-    void add_overlooked(IndexSpan events, std::span<const int16_t> scores, uint32_t last) {
-        missing_ = majority_;
+    bool is_heavy(uint32_t error) const { return problem_.checks_of[error].size() >= kLeastHeavyChecks; }
+
+    // The errors with events on most of their checks; or on half if heavy, since two true errors may share the rest.
+    IndexSpan supported_by(IndexSpan events) {
+        missing_ = needed_;
         uint8_t* missing = missing_.data();
         uint32_t* next = supported_.data();
         for (uint32_t check : events) {
@@ -60,15 +80,13 @@ private:
                 next += --missing[error] == 0;
             }
         }
-        for (uint32_t error : IndexSpan(supported_.data(), next))
-            if (std::pair(scores[error], error) > std::pair(scores[last], last)) search_->add(error);
+        return {supported_.data(), next};
     }
 
     const Problem& problem_;
     const BatchSettings& settings_;
     Ranking ranking_;
-    std::vector<uint8_t> majority_,
-        missing_;  // by error: how many events are most of its checks, and how many it lacks
+    std::vector<uint8_t> needed_, missing_;  // by error: how many events are enough, and how many it lacks
     Indices supported_;
     std::unique_ptr<BasisSearch> search_;
 };
