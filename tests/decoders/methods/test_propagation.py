@@ -194,13 +194,15 @@ def test_heavy_checks_leave_no_error_floor():
 
 
 @pytest.mark.parametrize("name", ["qbp-bposd", "qbp-relay", "qbp-relay:detectors=correlated"])
-def test_two_heavy_errors_that_share_half_their_checks_are_corrected(name):
+def test_two_heavy_errors_on_a_line_are_corrected(name):
     circuit = qs.memory_circuit(
         qs.code_family("qbp:4,3,0").code(5), noise=qs.noise_model("phenomenological", 0.002), basis="X"
     )
     compiled = qs.decoder(name).compile(circuit.detector_error_model())
     checks, observables = compiled.model.checks.tocsc(), compiled.model.observables.tocsc()
-    first, second = ((checks.T @ checks) == 4).nonzero()
-    pairs = np.random.default_rng(0).choice(len(first), 3000)
+    # Neighbours on a logical line share half their checks, and a line of five holds pairs one and two steps apart.
+    steps = ((checks.T @ checks) == 4).astype(int)
+    first, second = (steps + ((steps @ steps) == 1)).nonzero()
+    pairs = np.random.default_rng(0).choice(len(first), 6000)
     events, flips = ((each[:, first[pairs]] + each[:, second[pairs]]).T.toarray() & 1 for each in (checks, observables))
     assert np.array_equal(compiled.predict(events).bits, flips)

@@ -47,12 +47,12 @@ public:
         return true;
     }
 
-    // A correction can go the long way round between two heavy errors, through others that no event points to, even
-    // where propagation converged. This lightens it with the errors that the events do point to. It must ascend.
+    // A correction can go the long way round between two heavy errors, even where propagation converged. Some check
+    // on that way has no event, and then the errors that the events point to may lighten it. It must ascend.
     void review(IndexSpan events, const int32_t* weight, Indices& correction, Listener& listener) {
         auto has_event = [&](uint32_t check) { return std::ranges::binary_search(events, check); };
         auto is_doubtful = [&](uint32_t error) {
-            return is_heavy(error) && std::ranges::count_if(problem_.checks_of[error], has_event) < needed_[error];
+            return is_heavy(error) && !std::ranges::all_of(problem_.checks_of[error], has_event);
         };
         if (std::ranges::none_of(correction, is_doubtful)) return;
         search_->start(events, weight);
