@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import qbp_stim as qs
 from qbp_stim.analysis.comparison import Overhead
 from qbp_stim.analysis.families import curve_key
 from qbp_stim.analysis.rates import Rate, binomial_rate
@@ -55,15 +56,32 @@ def test_the_statistics_hold_the_shots_that_the_files_ask_for_and_no_others(part
     assert held == asked
 
 
-def test_the_statistics_come_from_todays_circuits_and_decoders(parts):
-    # The version of qbp-auto ends in PyMatching's, which may be later here.
+def test_the_statistics_come_from_todays_circuits(parts):
     def key(decoder, identity):
-        version = identity["decoder_params"]["version"].rpartition("/")[0]
-        return curve_key(decoder, {**identity, "decoder_params": version})
+        return curve_key(decoder, {**identity, "decoder_params": None})
 
     held = {key(each.decoder, each.identity): each.stats for each in parts[1].curves}
     for series in study_series(read_study(RESULTS / "overhead" / "circuit.toml")):
         series.resume(held[key(series.decoder.name, series.identity)])
+
+
+def test_todays_decoders_give_the_answers_that_the_statistics_hold(parts):
+    def version(parameters):
+        # That of qbp-auto ends in PyMatching's, which may be later here.
+        return parameters["version"].partition("/pymatching")[0]
+
+    for curves in (curves for part in parts for curves in part.curves):
+        identity = curves.identity
+        held, today = version(identity["decoder_params"]), version(qs.decoder(curves.decoder).parameters)
+        if held == today:
+            continue
+        # Between these versions only BP-OSD and Relay-BP differ, and only on errors that flip 8 detectors or more.
+        assert (held, today) in [("2", "3"), ("2/2/2/2/1", "2/3/3/3/1")]
+        picks = {row.json_metadata.get("picked", row.decoder) for row in curves.stats}
+        if not all(pick.startswith("pymatching") or "detectors=correlated" in pick for pick in picks):
+            assert identity["noise"] in ("capacity", "phenomenological")
+            code = qs.code_family(identity["code"]).code(curves.stats[0].json_metadata["L"])
+            assert {"X": code.hx, "Z": code.hz}[identity["basis"]].sum(axis=0).max() < 8
 
 
 def test_a_study_file_sets_the_committed_tasks_again(parts, tmp_path):
@@ -148,6 +166,11 @@ def test_the_readmes_first_screen_quotes_the_table(parts):
     opening = (ROOT / "README.md").read_text(encoding="utf-8").partition("##")[0]
     for code in ("xcube", "toric2d"):
         assert f"{parts[0].entries('circuit')[code].threshold.value:.2%}" in opening
+
+
+@pytest.mark.parametrize(("basis", "least"), [("X", 0.05), ("Z", 0.11)])
+def test_the_fork_decoder_keeps_x_cubes_capacity_thresholds_up(parts, basis, least):
+    assert parts[0].entries("capacity")["xcube"].sectors[basis].fit.low > least
 
 
 @pytest.mark.parametrize(("noise", "published"), [("capacity", 0.1031), ("phenomenological", 0.0293)])
