@@ -76,7 +76,7 @@ def test_todays_decoders_give_the_answers_that_the_statistics_hold(parts):
         if held == today:
             continue
         # Between these versions only BP-OSD and Relay-BP differ, and only on errors that flip 8 detectors or more.
-        assert (held, today) in [("2", "3"), ("2/2/2/2/1", "2/3/3/3/1")]
+        assert (held, today) in [("2", "3"), ("2/2/2/2/1", "2/2/3/3/1")]
         picks = {row.json_metadata.get("picked", row.decoder) for row in curves.stats}
         if not all(pick.startswith("pymatching") or "detectors=correlated" in pick for pick in picks):
             assert identity["noise"] in ("capacity", "phenomenological")
